@@ -1,0 +1,41 @@
+"""Exact, fast analysis and design of large antennas."""
+
+import importlib as _importlib
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from apertura import _core
+from apertura._errors import AperturaWarning, ConvergenceError, MemoryLimitError
+from apertura._runtime import progress, set_thread_count, simd_level, thread_count
+from apertura.radiation._antenna import Antenna
+from apertura.radiation._multiport import Multiport
+
+__version__ = _core.runtime.version
+
+SPEED_OF_LIGHT = _core.runtime.speed_of_light
+FREE_SPACE_IMPEDANCE = _core.runtime.free_space_impedance
+
+__all__ = [
+    "FREE_SPACE_IMPEDANCE",
+    "SPEED_OF_LIGHT",
+    "Antenna",
+    "AperturaWarning",
+    "ConvergenceError",
+    "MemoryLimitError",
+    "Multiport",
+    "progress",
+    "set_thread_count",
+    "simd_level",
+    "thread_count",
+]
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Load the larger subpackages on first use."""
+        if name in ("coupling", "hardware", "io", "metasurface", "plot", "synthesis"):
+            return _importlib.import_module(f"apertura.{name}")
+        if name in ("load", "save"):
+            return getattr(_importlib.import_module("apertura.io"), name)
+        if name == "SampledPattern":
+            return _importlib.import_module("apertura.radiation._sampled").SampledPattern
+        raise AttributeError(f"module 'apertura' has no attribute {name!r}")

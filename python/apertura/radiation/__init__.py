@@ -1,0 +1,1 @@
+"""The Antenna and Multiport interfaces, and what is written once against them."""
