@@ -28,6 +28,8 @@ using Computes = py::call_guard<EngineCall>;
 void bind_runtime(py::module_& module);
 void bind_radiation(py::module_& module);
 void bind_sampled(py::module_& module);
+void bind_metrics(py::module_& module);
+void bind_point_sum(py::module_& module);
 void bind_array(py::module_& module);
 void bind_coupling(py::module_& module);
 void bind_metasurface(py::module_& module);

@@ -10,6 +10,8 @@ PYBIND11_MODULE(_core, module) {
   add("runtime", bind_runtime);
   add("radiation", bind_radiation);
   add("sampled", bind_sampled);
+  add("metrics", bind_metrics);
+  add("point_sum", bind_point_sum);
   add("array", bind_array);
   add("coupling", bind_coupling);
   add("metasurface", bind_metasurface);
