@@ -14,7 +14,7 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
 def _as_numbers(name: str, value: object, kinds: str, wanted: str) -> NDArray[Any]:
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):  # type: ignore[no-untyped-call]
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill or remove them")
     try:
         array = np.asarray(value)

@@ -166,12 +166,16 @@ def _stated_unit(table: Table) -> str | None:
     return found.pop() if found else None
 
 
-def _metres(table: Table, axes: list[int | None], unit: str | None, frequency: float | None) -> _earth.Points:
+def _metres(
+    table: Table, axes: list[int | None], unit: str | None, frequency: float | None
+) -> _earth.Points:
     def scale(name: str) -> float:
         if name in LENGTH_UNITS:
             return LENGTH_UNITS[name]
         if name not in WAVELENGTH_UNITS:
-            raise table.error(f"{name!r} is not a length unit; use m, cm, mm, in, ft or wavelengths")
+            raise table.error(
+                f"{name!r} is not a length unit; use m, cm, mm, in, ft or wavelengths"
+            )
         if frequency is None or not 0 < frequency < np.inf:
             raise table.error("the positions are in wavelengths; pass frequency= in hertz")
         return float(speed_of_light / frequency)
@@ -254,7 +258,9 @@ def _flags(table: Table, columns: Columns) -> NDArray[np.bool_] | None:
     cells = [cell.lower() for cell in table.cells(column)]
     for row, cell in enumerate(cells):
         if cell not in _TRUTH:
-            raise table.error(f"column {table.label(column)} holds {cell!r}, not true or false", row)
+            raise table.error(
+                f"column {table.label(column)} holds {cell!r}, not true or false", row
+            )
     return np.array([_TRUTH[cell] != inverted for cell in cells])
 
 

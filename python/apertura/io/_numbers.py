@@ -98,7 +98,9 @@ def detect_separator(rows: Sequence[str]) -> str | None:
             numbers = sum(map(is_number, cells))
             if separator == ",":
                 # "1,5;2,5" cut at its commas leaves pieces like "5;2" that betray the mistake.
-                numbers -= 2 * sum(bool(re.search(r"\d[;|\s]+[-+]?\d+$|\d[;|\t]", c)) for c in cells)
+                numbers -= 2 * sum(
+                    bool(re.search(r"\d[;|\s]+[-+]?\d+$|\d[;|\t]", c)) for c in cells
+                )
             total += numbers - (0.5 if len(cells) == 1 else 0.0)
         return total
 
