@@ -1,7 +1,22 @@
+// Sums of point sources.
+#include "apertura/radiation/point_sum.hpp"
+
 #include "common.hpp"
 
 namespace apertura::bindings {
 
-void bind_point_sum(py::module_& /*module*/) {}
+void bind_point_sum(py::module_& module) {
+  py::enum_<SumMethod>(module, "SumMethod")
+      .value("automatic", SumMethod::automatic)
+      .value("direct", SumMethod::direct)
+      .value("separable", SumMethod::separable)
+      .value("lattice", SumMethod::lattice)
+      .value("gridded", SumMethod::gridded)
+      .value("sphere", SumMethod::sphere);
+  py::class_<PointSum>(module, "PointSum")
+      .def(py::init<Positions, double>(), Computes())
+      .def("evaluate", &PointSum::evaluate, Computes())
+      .def("adjoint", &PointSum::adjoint, Computes());
+}
 
 }  // namespace apertura::bindings

@@ -27,8 +27,8 @@ void fill_trig(const RealVector& degrees, RealVector& sin, RealVector& cos) {
   APERTURA_DISPATCH(sincos_degrees)(degrees.data(), degrees.size(), sin.data(), cos.data());
 }
 
-const Directions::Data& with_angles_filled(const Directions::Data& data) {
-  if (data.kind != Kind::vectors) return data;
+void fill_angles(const Directions::Data& data) {
+  if (data.kind != Kind::vectors) return;
   std::call_once(data.angles_filled, [&] {
     data.theta.resize(data.vectors.rows());
     data.phi.resize(data.vectors.rows());
@@ -38,7 +38,6 @@ const Directions::Data& with_angles_filled(const Directions::Data& data) {
       data.phi[i] = direction.phi;
     }
   });
-  return data;
 }
 
 }  // namespace
@@ -94,9 +93,15 @@ Direction Directions::operator[](Index index) const {
   return {data_->theta[index / data_->phi.size()], data_->phi[index % data_->phi.size()]};
 }
 
-const RealVector& Directions::theta() const { return with_angles_filled(*data_).theta; }
+const RealVector& Directions::theta() const {
+  fill_angles(*data_);
+  return data_->theta;
+}
 
-const RealVector& Directions::phi() const { return with_angles_filled(*data_).phi; }
+const RealVector& Directions::phi() const {
+  fill_angles(*data_);
+  return data_->phi;
+}
 
 Positions Directions::unit_vectors() const {
   if (data_->kind == Kind::vectors) return data_->vectors;
