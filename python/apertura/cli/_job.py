@@ -1,0 +1,223 @@
+"""One run of a design: the antenna so far, and all that its sections have to show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from apertura import SPEED_OF_LIGHT, Antenna, Multiport
+from apertura._runtime import report_progress
+from apertura.cli._schema import Stage
+
+if TYPE_CHECKING:
+    from apertura.cli._design import Design
+    from apertura.cli._layout import Placement
+
+
+def format_value(value: object, spec: str = ".2f") -> str:
+    if isinstance(value, list):
+        return ", ".join(format_value(item, spec) for item in value) or "none"
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        text = format(value, spec)
+        return text if text.strip("-0.") else text.lstrip("-")
+    return str(value)
+
+
+def format_frequency(hertz: float) -> str:
+    units = ((1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
+    scale, unit = next((pair for pair in units if hertz >= pair[0]), (1.0, "Hz"))
+    return f"{hertz / scale:.9g} {unit}"
+
+
+@dataclass(frozen=True)
+class Result:
+    key: str
+    label: str
+    value: Any
+    unit: str
+    spec: str
+    headline: bool
+
+    @property
+    def text(self) -> str:
+        shown = format_value(self.value, self.spec)
+        return shown if shown == "none" else f"{shown} {self.unit}".rstrip()
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    columns: dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    draw: Callable[[Any], object]
+    caption: str
+    projection: str | None
+    wide: bool
+
+
+@dataclass(frozen=True)
+class Scene:
+    title: str
+    build: Callable[[], Any]
+    caption: str
+
+
+@dataclass(frozen=True)
+class DataFile:
+    name: str
+    description: str
+    write: Callable[[Path], object]
+
+
+@dataclass
+class Part:
+    """What appears under one heading. `keys` is its place in results.json."""
+
+    keys: tuple[str, ...]
+    title: str
+    results: list[Result] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    scenes: list[Scene] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+class Job:
+    """What a section reads from and adds to. Plots and files are made once all sections have run.
+
+    Attributes
+    ----------
+    placement
+        The layout of the antenna's ports, where it was made from one. It lets [weights] taper a
+        lattice along its axes.
+    executor
+        A Dask client if the run was given a scheduler, or None.
+    folder
+        Where the results will go. Sections write there only through `file`.
+    """
+
+    def __init__(self, design: Design, *, executor: Any = None, folder: Path | None = None) -> None:
+        self.design = design
+        self.executor = executor
+        self.folder = folder
+        self.placement: Placement | None = None
+        self.parts: list[Part] = []
+        self.files: list[DataFile] = []
+        self.warnings: list[str] = []
+        self._antenna: Antenna | None = None
+        self._open: list[Part] = []
+
+    @property
+    def frequency(self) -> float:
+        return self.design.header.frequency
+
+    @property
+    def wavelength(self) -> float:
+        return SPEED_OF_LIGHT / self.frequency
+
+    @property
+    def antenna(self) -> Antenna:
+        assert self._antenna is not None, "the section of stage ANTENNA must set job.antenna"
+        return self._antenna
+
+    @antenna.setter
+    def antenna(self, antenna: Antenna) -> None:
+        self._antenna = antenna
+
+    @property
+    def multiport(self) -> Multiport:
+        """The antenna, for sections that set or study its weights."""
+        if not isinstance(self.antenna, Multiport):
+            raise ValueError("the antenna is one fixed pattern, with no ports; remove this table")
+        return self.antenna
+
+    def run(self, last: Stage = Stage.STUDY) -> None:
+        """Run the design's sections, up to and including those of a stage."""
+        for name, section in self.design.sections.items():
+            if section.section_stage <= last:
+                with self.part(name, section.section_title):
+                    try:
+                        section.run(self)
+                    except Exception as error:
+                        error.add_note(f"[{name}]")
+                        raise
+
+    @contextmanager
+    def part(self, key: str, title: str) -> Iterator[None]:
+        """Within the block, additions go under their own heading and key, such as one per feed."""
+        report_progress(title, 0.0)
+        part = Part((*self._open[-1].keys, key) if self._open else (key,), title)
+        self.parts.append(part)
+        self._open.append(part)
+        try:
+            yield
+        finally:
+            self._open.pop()
+
+    def result(
+        self,
+        key: str,
+        label: str,
+        value: ArrayLike | None,
+        unit: str = "",
+        *,
+        spec: str = ".2f",
+        headline: bool = False,
+    ) -> None:
+        """Add a real number, text, truth value, None or short list of those.
+
+        It is printed, shown in the report (at the top if `headline`) and stored in results.json.
+        The key is part of that file's format, and ends in its unit: ``directivity_dbi``.
+        """
+        plain = np.asarray(value).tolist()
+        self._open[-1].results.append(Result(key, label, plain, unit, spec, headline))
+
+    def note(self, text: str) -> None:
+        """Add a paragraph to the report."""
+        self._open[-1].notes.append(text)
+
+    def table(self, name: str, title: str, columns: Mapping[str, ArrayLike]) -> None:
+        """Add <name>.csv, from real or text columns. A short table is also shown in the report."""
+        arrays = {heading: np.asarray(column).ravel() for heading, column in columns.items()}
+        self._open[-1].tables.append(Table(name, title, arrays))
+
+    def plot(
+        self,
+        title: str,
+        draw: Callable[[Any], object],
+        *,
+        caption: str = "",
+        projection: str | None = None,
+        wide: bool = False,
+    ) -> None:
+        """Add a picture, which ``draw(axes)`` will draw on Matplotlib axes."""
+        self._open[-1].plots.append(Plot(title, draw, caption, projection, wide))
+
+    def scene(self, title: str, build: Callable[[], Any], *, caption: str = "") -> None:
+        """Add an interactive picture: the Plotly figure that ``build()`` will return."""
+        self._open[-1].scenes.append(Scene(title, build, caption))
+
+    def file(self, name: str, description: str, write: Callable[[Path], object]) -> None:
+        """Add a data file, which ``write(path)`` will write."""
+        self.files.append(DataFile(name, description, write))
+
+    def parts_by_importance(self) -> list[Part]:
+        """The pattern's figures first, then the rest in the order in which they were made."""
+        filled = [p for p in self.parts if p.results or p.notes or p.plots or p.scenes or p.tables]
+        return sorted(filled, key=lambda part: part.keys[0] != "analysis")
