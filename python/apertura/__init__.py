@@ -8,6 +8,8 @@ from apertura._errors import AperturaWarning, ConvergenceError, MemoryLimitError
 from apertura._runtime import progress, set_thread_count, simd_level, thread_count
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._multiport import Multiport
+from apertura.radiation._port_patterns import PortPatterns
+from apertura.radiation._sampled import SampledPattern
 
 __version__ = _core.runtime.version
 
@@ -22,6 +24,8 @@ __all__ = [
     "ConvergenceError",
     "MemoryLimitError",
     "Multiport",
+    "PortPatterns",
+    "SampledPattern",
     "progress",
     "set_thread_count",
     "simd_level",
@@ -36,6 +40,4 @@ if not _TYPE_CHECKING:
             return _importlib.import_module(f"apertura.{name}")
         if name in ("load", "save"):
             return getattr(_importlib.import_module("apertura.io"), name)
-        if name == "SampledPattern":
-            return _importlib.import_module("apertura.radiation._sampled").SampledPattern
         raise AttributeError(f"module 'apertura' has no attribute {name!r}")
