@@ -7,6 +7,7 @@ from apertura import _core
 from apertura._errors import AperturaWarning, ConvergenceError, MemoryLimitError
 from apertura._runtime import progress, set_thread_count, simd_level, thread_count
 from apertura.radiation._antenna import Antenna
+from apertura.radiation._figures import Cut, Peak, Sidelobe, UVMap
 from apertura.radiation._multiport import Multiport
 from apertura.radiation._port_patterns import PortPatterns
 from apertura.radiation._sampled import SampledPattern
@@ -22,10 +23,14 @@ __all__ = [
     "Antenna",
     "AperturaWarning",
     "ConvergenceError",
+    "Cut",
     "MemoryLimitError",
     "Multiport",
+    "Peak",
     "PortPatterns",
     "SampledPattern",
+    "Sidelobe",
+    "UVMap",
     "progress",
     "set_thread_count",
     "simd_level",

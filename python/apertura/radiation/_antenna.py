@@ -1,16 +1,24 @@
 """The Antenna interface."""
 
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apertura import _core
-from apertura._inputs import ComplexArray, RealArray, as_number
+from apertura._inputs import ComplexArray, RealArray, as_count, as_number
 from apertura._persistent import Persistent
 from apertura.radiation._directions import Angles, Component, as_component
+from apertura.radiation._figures import Cut, Peak, Sidelobe, UVMap, from_engine
+
+if TYPE_CHECKING:
+    from apertura.radiation._sampled import SampledPattern
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+
+# Cuts, plots and reports all start from the peak, whose search covers the whole sphere.
+_peaks: WeakKeyDictionary[_core.radiation.Antenna, dict[str, Peak]] = WeakKeyDictionary()
 
 
 def require_known(values: _Array) -> _Array:
@@ -88,6 +96,86 @@ class Antenna(Persistent):
         angles = Angles(theta, phi)
         e_theta, e_phi = self._handle.field(angles.core, 1e-11)
         return angles.shaped(_core.radiation.axial_ratio_db(require_known(e_theta), e_phi))
+
+    def peak(self, *, component: Component = "total") -> Peak:
+        """The direction and directivity of the maximum, however narrow the beam.
+
+        Of equal maxima, the one nearest the steering direction wins, then the one nearest +z,
+        then the one of least phi.
+        """
+        chosen = self._component(component)
+        known = _peaks.setdefault(self._handle, {})
+        if chosen.name not in known:
+            known[chosen.name] = from_engine(Peak, _core.metrics.peak(self._handle, chosen))
+        return known[chosen.name]
+
+    def cut(
+        self,
+        phi: float | None = None,
+        theta: float | None = None,
+        *,
+        component: Component = "total",
+    ) -> Cut:
+        """The pattern, beamwidth, nulls and sidelobe level at one phi or at one theta.
+
+        A cut at fixed phi is a whole great circle, with theta from -180 to 180.
+        """
+        chosen = self._component(component)
+        if phi is not None and theta is None:
+            phi = as_number("phi", phi)
+            result = _core.metrics.cut_at_phi(self._handle, phi, chosen)
+        elif theta is not None and phi is None:
+            theta = as_number("theta", theta)
+            result = _core.metrics.cut_at_theta(self._handle, theta, chosen)
+        else:
+            raise ValueError(
+                f"a cut fixes one angle, as in cut(phi=0) or cut(theta=90); got phi={phi} and "
+                f"theta={theta}"
+            )
+        return from_engine(Cut, result, phi=phi, theta=theta, component=chosen.name)
+
+    def principal_cuts(self, *, component: Component = "total") -> tuple[Cut, Cut]:
+        """The two great circles that cross at right angles in the peak.
+
+        The first is the cut at the peak's phi. The angle of the second runs from the peak
+        towards increasing phi; for a peak along +z it is the cut at phi + 90.
+        """
+        peak, chosen = self.peak(component=component), self._component(component)
+        along, across = _core.metrics.principal_cuts(self._handle, peak.theta, peak.phi, chosen)
+        across_phi = peak.phi + 90 if peak.theta == 0 else None
+        return (
+            from_engine(Cut, along, phi=peak.phi, theta=None, component=chosen.name),
+            from_engine(Cut, across, phi=across_phi, theta=None, component=chosen.name),
+        )
+
+    def highest_sidelobe(self, *, component: Component = "total") -> Sidelobe | None:
+        """The highest maximum on the sphere outside the main lobe, or None if there is none.
+
+        The main lobe is the connected half-power region and the descent from it. The mirror
+        beam of a flat antenna and the cone of a line are not sidelobes; grating lobes are.
+        """
+        result = _core.metrics.highest_sidelobe(self._handle, self._component(component))
+        return None if result is None else from_engine(Sidelobe, result)
+
+    def sidelobe_level_db(self, *, component: Component = "total") -> float | None:
+        """The level of highest_sidelobe() relative to the peak: zero or less, or None."""
+        sidelobe = self.highest_sidelobe(component=component)
+        return None if sidelobe is None else sidelobe.level_db
+
+    def uv_map(
+        self, points: int = 201, *, component: Component = "total", back: bool = False
+    ) -> UVMap:
+        """The hemisphere z >= 0, or z <= 0 if `back`, on points x points direction cosines."""
+        chosen = self._component(component)
+        count = as_count("points", points, least=3)
+        result = _core.metrics.uv_map(self._handle, count, chosen, bool(back))
+        return from_engine(UVMap, result, component=chosen.name)
+
+    def sample(self, theta: ArrayLike, phi: ArrayLike) -> "SampledPattern":
+        """The field on the grid of two 1-D axes, as an antenna that interpolates it."""
+        from apertura.radiation._sampled import SampledPattern
+
+        return SampledPattern._from_antenna(self, theta, phi)
 
     def _handle_at(self, frequency: float) -> _core.radiation.Antenna:
         """The engine's object for use as an element of an array at this frequency."""

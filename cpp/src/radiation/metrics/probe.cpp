@@ -1,0 +1,84 @@
+#include "radiation/metrics/probe.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "numerics/check.hpp"
+#include "numerics/parallel.hpp"
+
+namespace apertura::detail {
+
+Probe::Probe(const Antenna& antenna, Component component)
+    : antenna_(antenna),
+      component_(component),
+      wavenumber_(wavenumber(antenna.frequency())),
+      outline_(antenna.outline()),
+      geometry_(outline_.centres) {}
+
+RealVector Probe::magnitudes(const Directions& directions, double tol) const {
+  checkpoint();
+  RealVector values = squared_magnitude(antenna_.field(directions, tol), directions, component_);
+  for (double& value : values) value = std::isnan(value) ? gap : std::sqrt(value);
+  return values;
+}
+
+RealVector Probe::magnitudes(const std::vector<Vector3>& unit_vectors) const {
+  Positions rows(static_cast<Index>(unit_vectors.size()), 3);
+  for (Index i = 0; i < rows.rows(); ++i) rows.row(i) = unit_vectors[i];
+  return magnitudes(Directions::from_vectors(std::move(rows)));
+}
+
+double Probe::harmonics_about(const Vector3& axis) const {
+  return wavenumber_ * radius_about_axis(outline_.centres, geometry_.centre, axis);
+}
+
+BeamSymmetry Probe::symmetry() const {
+  if (outline_.symmetry_axis) return {std::nullopt, outline_.symmetry_axis};
+  const Vector3 size = wavenumber_ * geometry_.half_size;
+  const auto is_thin = [&](Index side) {
+    constexpr double eighth_wavelength = pi / 4 * (1 + 1e-9);
+    return size[side] <= eighth_wavelength && size[side] < size[side - 1] / 2;
+  };
+  if (is_thin(1)) {
+    // Parts wider than a few wavelengths have true sidelobes on the cone.
+    constexpr double widest_part = 4 * pi;
+    if (outline_.degree > widest_part) return {};
+    return {std::nullopt, geometry_.axes.col(0)};
+  }
+  if (is_thin(2)) return {geometry_.axes.col(2), std::nullopt};
+  return {};
+}
+
+double isotropic_magnitude(double power) {
+  return std::sqrt(power * free_space_impedance / (2 * pi));
+}
+
+double isotropic_magnitude(const Antenna& antenna) {
+  try {
+    return isotropic_magnitude(antenna.radiated_power());
+  } catch (const std::invalid_argument&) {
+    return std::numeric_limits<double>::quiet_NaN();
+  }
+}
+
+double decibels(double magnitude, double reference) {
+  if (magnitude == gap) return std::numeric_limits<double>::quiet_NaN();
+  return 20 * std::log10(magnitude / reference);
+}
+
+Vector3 along_circle(const Vector3& from, const Vector3& tangent, double radians) {
+  return std::cos(radians) * from + std::sin(radians) * tangent;
+}
+
+Vector3 turned(const Vector3& point, const Vector3& axis, double radians) {
+  const Vector3 axial = point.dot(axis) * axis;
+  return axial + along_circle(point - axial, cross(axis, point), radians);
+}
+
+Vector3 nearest_on_cone(const Vector3& point, const Vector3& axis, const Vector3& target) {
+  const Vector3 side = cross(cross(axis, target), axis);
+  if (side.norm() < 1e-9) return point;
+  return (point.dot(axis) * axis + cross(axis, point).norm() * side.normalized()).normalized();
+}
+
+}  // namespace apertura::detail
