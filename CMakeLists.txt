@@ -42,7 +42,7 @@ apertura_configure(apertura)
 target_compile_features(apertura PUBLIC cxx_std_17)
 target_include_directories(apertura PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>)
-target_link_libraries(apertura PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX)
+target_link_libraries(apertura PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
 # Eigen objects cross the API, so both sides must align them alike whatever their -march.
 target_compile_definitions(apertura
   PUBLIC EIGEN_MAX_ALIGN_BYTES=64 EIGEN_MAX_STATIC_ALIGN_BYTES=16

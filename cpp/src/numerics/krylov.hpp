@@ -27,4 +27,18 @@ struct GmresResult {
 GmresResult gmres(const LinearMap& apply, const LinearMap& precondition, const ComplexVector& b,
                   const GmresOptions& options, const ComplexVector& guess = {});
 
+/// A linear map applied to each column.
+using ColumnMap = std::function<ComplexMatrix(const ComplexMatrix&)>;
+
+struct GmresColumns {
+  ComplexMatrix x;
+  int iterations = 0;
+  /// Of the worst column.
+  double residual = 0;
+};
+
+/// The same for several right-hand sides in step, so that the maps can use matrix products.
+GmresColumns gmres_columns(const ColumnMap& apply, const ColumnMap& precondition,
+                           const ComplexMatrix& b, const GmresOptions& options);
+
 }  // namespace apertura::detail
