@@ -3,9 +3,10 @@
 import importlib as _importlib
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from apertura import _core
+from apertura import _core, elements, estimates, layouts, tapers
 from apertura._errors import AperturaWarning, ConvergenceError, MemoryLimitError
 from apertura._runtime import progress, set_thread_count, simd_level, thread_count
+from apertura.array._array import Array
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._figures import Cut, Peak, Sidelobe, UVMap
 from apertura.radiation._multiport import Multiport
@@ -22,6 +23,7 @@ __all__ = [
     "SPEED_OF_LIGHT",
     "Antenna",
     "AperturaWarning",
+    "Array",
     "ConvergenceError",
     "Cut",
     "MemoryLimitError",
@@ -31,9 +33,13 @@ __all__ = [
     "SampledPattern",
     "Sidelobe",
     "UVMap",
+    "elements",
+    "estimates",
+    "layouts",
     "progress",
     "set_thread_count",
     "simd_level",
+    "tapers",
     "thread_count",
 ]
 

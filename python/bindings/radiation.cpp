@@ -67,7 +67,8 @@ void bind_multiport(py::module_& module) {
       }))
       .def_property_readonly("theta", [](const Steering& s) { return s.direction.theta; })
       .def_property_readonly("phi", [](const Steering& s) { return s.direction.phi; })
-      .def_readonly("component", &Steering::component);
+      .def_readonly("component", &Steering::component)
+      .def_readwrite("frequency", &Steering::frequency);
   py::class_<FieldOperator>(module, "FieldOperator")
       .def(
           "apply",

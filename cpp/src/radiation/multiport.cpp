@@ -75,6 +75,10 @@ std::shared_ptr<Multiport> Multiport::steer(double theta, double phi,
 }
 
 ComplexVector Multiport::steering_phases(const Steering& steering) const {
+  if (steering.frequency && *steering.frequency != frequency()) {
+    const std::shared_ptr<Antenna> original = at_frequency(*steering.frequency);
+    return dynamic_cast<const Multiport&>(*original).steering_phases(steering);
+  }
   const bool by_field = steering.component.has_value();
   RealVector angles;
   if (const auto positions = by_field ? std::nullopt : port_positions()) {

@@ -33,4 +33,7 @@ inline void require_positions(const Positions& positions) {
   require_finite("positions", positions);
 }
 
+/// Warns if the size in wavelengths suggests a mistake in the units.
+void warn_of_absurd_size(const Positions& positions, double frequency);
+
 }  // namespace apertura::detail

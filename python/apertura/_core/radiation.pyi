@@ -42,6 +42,7 @@ class Steering:
     theta: float
     phi: float
     component: Component | None
+    frequency: float | None
     def __init__(self, theta: float, phi: float, component: Component | None, /) -> None: ...
 
 class FieldOperator:

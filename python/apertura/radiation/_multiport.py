@@ -186,6 +186,7 @@ class Multiport(Antenna):
             "theta": aim.theta,
             "phi": aim.phi,
             "component": None if aim.component is None else aim.component.name,
+            "frequency": aim.frequency,
         }
         return {**self._model_state(), "weights": self.weights, "steering": steering}
 
@@ -196,6 +197,7 @@ class Multiport(Antenna):
         if aim := state["steering"]:
             component = None if aim["component"] is None else as_component(aim["component"])
             steering = _core.radiation.Steering(aim["theta"], aim["phi"], component)
+            steering.frequency = aim.get("frequency")
         weights = as_weights(state["weights"], model.port_count)
         return model._with_handle(model._handle.with_weights(weights, steering))
 

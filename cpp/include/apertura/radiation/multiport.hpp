@@ -18,6 +18,8 @@ class FieldOperator {
 struct Steering {
   Direction direction;
   std::optional<Component> component;
+  /// Set if the phases were chosen at another frequency than the antenna's, so the beam squints.
+  std::optional<double> frequency = std::nullopt;
 };
 
 /// Weights of physical ports are incident power waves a, with incident power |a|^2 / 2.

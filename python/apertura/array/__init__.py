@@ -1,0 +1,1 @@
+"""Arrays without mutual coupling: layouts, elements, tapers and estimates."""
