@@ -15,7 +15,7 @@ void bind_point_sum(py::module_& module) {
       .value("sphere", SumMethod::sphere);
   py::class_<PointSum>(module, "PointSum")
       .def(py::init<Positions, double>(), Computes())
-      .def("evaluate", &PointSum::evaluate, Computes())
+      .def("sweep", &PointSum::sweep, Computes())
       .def("adjoint", &PointSum::adjoint, Computes());
 }
 

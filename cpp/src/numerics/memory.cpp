@@ -1,8 +1,12 @@
 // How much memory a job may still take.
+#include "numerics/memory.hpp"
+
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <fstream>
 #include <iomanip>
 #include <limits>
@@ -63,6 +67,16 @@ void require_memory(double bytes, const std::string& job) {
   throw MemoryLimitError(text(std::setprecision(3), job, " needs ", bytes / 1e9,
                               " GB of memory, but ", std::max(free, 0.0) / 1e9,
                               " GB is free; make the job smaller or split it"));
+}
+
+void prefer_huge_pages([[maybe_unused]] ComplexMatrix& matrix) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = 4096;
+  const std::size_t bytes = matrix.size() * sizeof(Complex);
+  if (bytes < 1024 * page) return;
+  const std::size_t skip = page - reinterpret_cast<std::uintptr_t>(matrix.data()) % page;
+  madvise(reinterpret_cast<char*>(matrix.data()) + skip, bytes - skip, MADV_HUGEPAGE);
+#endif
 }
 
 }  // namespace apertura::detail

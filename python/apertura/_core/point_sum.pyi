@@ -1,0 +1,22 @@
+from typing import ClassVar
+
+from apertura._core.radiation import Directions
+from apertura._inputs import ComplexArray, RealArray
+
+class SumMethod:
+    __members__: ClassVar[dict[str, SumMethod]]
+
+class PointSum:
+    def __init__(self, positions: RealArray, frequency: float, /) -> None: ...
+    def sweep(
+        self,
+        frequencies: RealArray,
+        weights: ComplexArray,
+        directions: Directions,
+        tol: float,
+        method: SumMethod,
+        /,
+    ) -> ComplexArray: ...
+    def adjoint(
+        self, values: ComplexArray, directions: Directions, tol: float, method: SumMethod, /
+    ) -> ComplexArray: ...

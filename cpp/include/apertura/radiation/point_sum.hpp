@@ -31,10 +31,18 @@ class PointSum {
 
   const Positions& positions() const;
 
+  /// The same points at another frequency, without analysing them again.
+  PointSum at_frequency(double frequency) const;
+
   /// `weights` has a column per weight vector; so has the result, with a row per direction.
   ComplexMatrix evaluate(const Eigen::Ref<const ComplexMatrix>& weights,
                          const Directions& directions, double tol = default_tolerance,
                          SumMethod method = SumMethod::automatic) const;
+
+  /// evaluate() at several frequencies. Column f * weights.cols() + b is for frequency f.
+  ComplexMatrix sweep(const RealVector& frequencies, const Eigen::Ref<const ComplexMatrix>& weights,
+                      const Directions& directions, double tol = default_tolerance,
+                      SumMethod method = SumMethod::automatic) const;
 
   /// The conjugate transpose of evaluate(): the sum over directions of y exp(-j k r_hat . p[n]).
   ComplexMatrix adjoint(const Eigen::Ref<const ComplexMatrix>& values, const Directions& directions,

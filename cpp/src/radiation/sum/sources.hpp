@@ -12,6 +12,10 @@ namespace detail {
 
 using Weights = Eigen::Ref<const ComplexMatrix>;
 using Values = Eigen::Ref<ComplexMatrix>;
+using ConstColumn = Eigen::Ref<const ComplexVector>;
+using Column = Eigen::Ref<ComplexVector>;
+
+class TransformMemo;
 
 /// The points, with what is learned of them on first use. It serves every frequency.
 class Cloud {
@@ -43,6 +47,8 @@ class Cloud {
 struct PointSum::Sources {
   std::shared_ptr<const detail::Cloud> cloud;
   double frequency;
+  /// The transform last set up for these points, if it is kept.
+  std::shared_ptr<detail::TransformMemo> memo;
 
   double k() const { return wavenumber(frequency); }
 };

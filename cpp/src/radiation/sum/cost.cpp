@@ -1,0 +1,58 @@
+#include "radiation/sum/cost.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/simd.hpp"
+
+namespace apertura::detail::cost {
+namespace {
+
+/// Relative to AVX-512, for code that arithmetic limits.
+double slowness() {
+  const int width = simd_width();
+  return width >= 8 ? 1 : width == 4 ? 1.7 : 5;
+}
+
+/// From 0 for a table that fits the cache of one core to 1 for one in main memory.
+double misses(const Grid& grid) { return std::clamp(std::log2(grid.bytes() / 8e5) / 4, 0.0, 1.0); }
+
+double window_area(const Grid& grid, Index width) {
+  const auto across = static_cast<double>(width);
+  return grid.lines > 1 ? across * (across + 3) * slowness() : 4 * across;
+}
+
+}  // namespace
+
+double direct(double points, double targets, double columns) {
+  const double passes = std::ceil(columns / 96);
+  const double per_term = columns > 1 ? 0.85 * passes + 0.13 * columns : 0.9;
+  return std::max(targets, 8.0) * (points * per_term * slowness() + 4 * passes + 2 * columns);
+}
+
+double analysis(double points) { return 12000 + 60 * points; }
+
+double window() { return 12000; }
+
+double fft(const Grid& grid, double line_share, double column_share) {
+#ifdef APERTURA_POCKETFFT
+  const double per_pass = grid.lines > 1 ? 3.5 * std::sqrt(slowness()) : 35;
+#else
+  const double per_pass = grid.lines > 1 ? 22 : 50;
+#endif
+  const double passes = grid.lines > 1 ? line_share + column_share : 1;
+  return 3000 + copy(grid) + grid.samples() * passes * per_pass * (1 + 1.2 * misses(grid));
+}
+
+double copy(const Grid& grid) { return grid.bytes() / 16 * (0.7 + 3 * misses(grid)); }
+
+double read(const Grid& grid, Index width, bool is_scattered) {
+  const double waits = is_scattered ? 0.1 + 0.9 * misses(grid) : 0.3 * misses(grid);
+  return 7 * std::sqrt(slowness()) + window_area(grid, width) * (0.2 + waits);
+}
+
+double spread(const Grid& grid, Index width) { return 12 + 0.27 * window_area(grid, width); }
+
+double sort() { return 20; }
+
+}  // namespace apertura::detail::cost
