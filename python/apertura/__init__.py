@@ -7,6 +7,7 @@ from apertura import _core, elements, estimates, layouts, tapers
 from apertura._errors import AperturaWarning, ConvergenceError, MemoryLimitError
 from apertura._runtime import progress, set_thread_count, simd_level, thread_count
 from apertura.array._array import Array
+from apertura.array._factor import array_factor
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._figures import Cut, Peak, Sidelobe, UVMap
 from apertura.radiation._multiport import Multiport
@@ -33,6 +34,7 @@ __all__ = [
     "SampledPattern",
     "Sidelobe",
     "UVMap",
+    "array_factor",
     "elements",
     "estimates",
     "layouts",

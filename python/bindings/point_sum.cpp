@@ -7,15 +7,19 @@ namespace apertura::bindings {
 
 void bind_point_sum(py::module_& module) {
   py::enum_<SumMethod>(module, "SumMethod")
-      .value("automatic", SumMethod::automatic)
+      .value("auto", SumMethod::automatic)
       .value("direct", SumMethod::direct)
       .value("separable", SumMethod::separable)
       .value("lattice", SumMethod::lattice)
       .value("gridded", SumMethod::gridded)
       .value("sphere", SumMethod::sphere);
+  using Columns = const Eigen::Ref<const ComplexMatrix>&;
+  module.def("array_factor",
+             py::overload_cast<Positions, Columns, const RealVector&, const Directions&, double,
+                               SumMethod>(&array_factor),
+             Computes());
   py::class_<PointSum>(module, "PointSum")
       .def(py::init<Positions, double>(), Computes())
-      .def("sweep", &PointSum::sweep, Computes())
       .def("adjoint", &PointSum::adjoint, Computes());
 }
 

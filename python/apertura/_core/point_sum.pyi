@@ -8,15 +8,16 @@ class SumMethod:
 
 class PointSum:
     def __init__(self, positions: RealArray, frequency: float, /) -> None: ...
-    def sweep(
-        self,
-        frequencies: RealArray,
-        weights: ComplexArray,
-        directions: Directions,
-        tol: float,
-        method: SumMethod,
-        /,
-    ) -> ComplexArray: ...
     def adjoint(
         self, values: ComplexArray, directions: Directions, tol: float, method: SumMethod, /
     ) -> ComplexArray: ...
+
+def array_factor(
+    positions: RealArray,
+    weights: ComplexArray,
+    frequencies: RealArray,
+    directions: Directions,
+    tol: float,
+    method: SumMethod,
+    /,
+) -> ComplexArray: ...

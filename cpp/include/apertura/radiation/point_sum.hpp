@@ -69,4 +69,15 @@ class WeightedSum {
   std::shared_ptr<Cache> cache_;
 };
 
+/// The sum in one call, with a warning if the positions and the frequency look like a mistake of
+/// units. The result has a row per direction and a column per column of `weights`.
+ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMatrix>& weights,
+                           double frequency, const Directions& directions,
+                           double tol = default_tolerance, SumMethod method = SumMethod::automatic);
+
+/// The same for several frequencies, with columns as in PointSum::sweep().
+ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMatrix>& weights,
+                           const RealVector& frequencies, const Directions& directions,
+                           double tol = default_tolerance, SumMethod method = SumMethod::automatic);
+
 }  // namespace apertura

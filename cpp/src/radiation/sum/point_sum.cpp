@@ -47,6 +47,11 @@ void require_weights(const detail::Weights& weights, const Positions& positions)
   detail::require_finite("weights", weights);
 }
 
+void require_frequencies(const RealVector& frequencies) {
+  if (frequencies.size() == 0) detail::fail("frequency is empty; give at least one");
+  for (const double frequency : frequencies) detail::require_positive("frequency", frequency);
+}
+
 std::shared_ptr<const PointSum::Sources> make_sources(std::shared_ptr<const detail::Cloud> cloud,
                                                       double frequency) {
   detail::require_positive("frequency", frequency);
@@ -76,8 +81,7 @@ ComplexMatrix PointSum::sweep(const RealVector& frequencies,
                               const Eigen::Ref<const ComplexMatrix>& weights,
                               const Directions& directions, double tol, SumMethod method) const {
   require_weights(weights, positions());
-  if (frequencies.size() == 0) detail::fail("frequency is empty; give at least one");
-  for (const double frequency : frequencies) detail::require_positive("frequency", frequency);
+  require_frequencies(frequencies);
   const double method_tol =
       method_tolerance({sources_->cloud, frequencies.maxCoeff(), nullptr}, tol);
   const Index columns = weights.cols();
@@ -129,6 +133,21 @@ ComplexMatrix WeightedSum::evaluate(const Directions& directions, double tol) co
   ComplexMatrix values = result_matrix(directions.size(), cache_->weights.cols());
   if (values.size() > 0) cache_->sum.evaluate(directions, method_tol, SumMethod::automatic, values);
   return values;
+}
+
+ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMatrix>& weights,
+                           double frequency, const Directions& directions, double tol,
+                           SumMethod method) {
+  const RealVector frequencies = RealVector::Constant(1, frequency);
+  return array_factor(std::move(positions), weights, frequencies, directions, tol, method);
+}
+
+ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMatrix>& weights,
+                           const RealVector& frequencies, const Directions& directions, double tol,
+                           SumMethod method) {
+  require_frequencies(frequencies);
+  const PointSum points(std::move(positions), frequencies.maxCoeff());
+  return points.sweep(frequencies, weights, directions, tol, method);
 }
 
 }  // namespace apertura
