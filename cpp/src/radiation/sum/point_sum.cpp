@@ -147,6 +147,7 @@ ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMa
                            SumMethod method) {
   require_frequencies(frequencies);
   const PointSum points(std::move(positions), frequencies.maxCoeff());
+  detail::warn_of_absurd_size(points.positions(), frequencies.maxCoeff());
   return points.sweep(frequencies, weights, directions, tol, method);
 }
 
