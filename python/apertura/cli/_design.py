@@ -135,8 +135,13 @@ def _require_one_antenna(given: list[str], types: dict[str, type[Section]]) -> l
     return [f"there is no antenna; add one of {', '.join(f'[{name}]' for name in antennas)}"]
 
 
-def validate_design(path: Path, text: str, table: dict[str, Any]) -> Design:
-    """Check a parsed design file, and report all of its faults at once."""
+def validate_design(
+    path: Path, text: str, table: dict[str, Any], *, sized_at: float | None = None
+) -> Design:
+    """Check a parsed design file, and report all of its faults at once.
+
+    Lengths in wavelengths refer to the frequency `sized_at`, by default the design's own.
+    """
     types = section_types()
     try:
         table = plain_keys(table, [*Header.model_fields, *types])
@@ -149,8 +154,10 @@ def validate_design(path: Path, text: str, table: dict[str, Any]) -> Design:
     if "frequency" not in top:
         problems[0] += '; put a line such as frequency = "24 GHz" above the first table'
     # With a stand-in for a faulty frequency, the other tables can still be checked.
-    context.frequency = header.frequency if header else 1e9
-    tables = {"analysis": {}} | table
+    context.frequency = sized_at or (header.frequency if header else 1e9)
+    tables: dict[str, Any] = {
+        name: {} for name, model in types.items() if model.section_always
+    } | table
     found = {
         name: section
         for name, model in types.items()

@@ -60,6 +60,7 @@ class Table:
     name: str
     title: str
     columns: dict[str, NDArray[Any]]
+    shown: bool
 
 
 @dataclass(frozen=True)
@@ -104,8 +105,8 @@ class Job:
     Attributes
     ----------
     placement
-        The layout of the antenna's ports, where it was made from one. It lets [weights] taper a
-        lattice along its axes.
+        The layout of the antenna's ports, where it was made from one. Its weights and names
+        are taken up by later sections.
     executor
         A Dask client if the run was given a scheduler, or None.
     folder
@@ -192,10 +193,12 @@ class Job:
         """Add a paragraph to the report."""
         self._open[-1].notes.append(text)
 
-    def table(self, name: str, title: str, columns: Mapping[str, ArrayLike]) -> None:
-        """Add <name>.csv, from real or text columns. A short table is also shown in the report."""
+    def table(
+        self, name: str, title: str, columns: Mapping[str, ArrayLike], *, shown: bool = True
+    ) -> None:
+        """Add <name>.csv, from real or text columns. A short one is `shown` in the report too."""
         arrays = {heading: np.asarray(column).ravel() for heading, column in columns.items()}
-        self._open[-1].tables.append(Table(name, title, arrays))
+        self._open[-1].tables.append(Table(name, title, arrays, shown))
 
     def plot(
         self,

@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from apertura import SPEED_OF_LIGHT
 from apertura.io._numbers import (
+    DECIBELS,
     DEGREES,
     FREQUENCY_UNITS,
     LENGTH_UNITS,
@@ -23,6 +24,7 @@ MOST_RANGE_VALUES = 1_000_000
 LEAST_BARE_FREQUENCY = 1e5  # a smaller number without a unit was surely meant in MHz or GHz
 
 _QUANTITY = re.compile(r"\s*([-+\u2013]?[\d.,][\d.,' ]*(?:[eEdD][-+]?\d+)?)\s*(\D\S*)?\s*")
+_DECIBEL_UNITS = dict.fromkeys(DECIBELS, 1.0)
 _ANGLE_UNITS = dict.fromkeys(DEGREES, 1.0) | dict.fromkeys(RADIANS, 180 / math.pi)
 
 
@@ -72,10 +74,14 @@ def _quantity(value: object, units: Mapping[str, float], wanted: str) -> float:
     return number
 
 
+def _length_units(frequency: float | None) -> dict[str, float]:
+    if frequency is None:
+        return LENGTH_UNITS
+    return LENGTH_UNITS | dict.fromkeys(WAVELENGTH_UNITS, SPEED_OF_LIGHT / frequency)
+
+
 def _metres(value: object, info: ValidationInfo) -> float:
-    units = dict(LENGTH_UNITS)
-    if frequency := _context(info).frequency:
-        units |= dict.fromkeys(WAVELENGTH_UNITS, SPEED_OF_LIGHT / frequency)
+    units = _length_units(_context(info).frequency)
     return _quantity(value, units, 'a length such as "0.2 m", "6.2 mm" or "0.5 wavelengths"')
 
 
@@ -93,7 +99,21 @@ def _degrees(value: object, info: ValidationInfo) -> float:
 
 
 def _decibels(value: object) -> float:
-    return _quantity(value, {"db": 1.0, "dbi": 1.0}, 'decibels such as -30 or "-30 dB"')
+    return _quantity(value, _DECIBEL_UNITS, 'decibels such as -30 or "-30 dB"')
+
+
+def any_quantity(value: object, frequency: float) -> tuple[float, str]:
+    """A number with any unit, as a plain number of the base unit, and that unit."""
+    families = {
+        "Hz": FREQUENCY_UNITS,
+        "m": _length_units(frequency),
+        "deg": _ANGLE_UNITS,
+        "dB": _DECIBEL_UNITS,
+    }
+    match = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
+    unit = (match[2] or "").lower() if match else ""
+    base = next((name for name, units in families.items() if unit in units), "")
+    return _quantity(value, families.get(base, {}), "a number, with or without a unit"), base
 
 
 def _positive(metres: float) -> float:
@@ -163,6 +183,7 @@ Frequency = Annotated[float, BeforeValidator(_hertz), Named("frequency")]
 Angle = Annotated[float, BeforeValidator(_degrees), Named("angle")]
 Decibels = Annotated[float, BeforeValidator(_decibels), Named("decibels")]
 InputFile = Annotated[Path, BeforeValidator(_input_file), Named("file")]
+Axis = Annotated[Literal["x", "y", "z"] | tuple[float, float, float], Named("axis")]
 # One value, a list or a range.
 Angles = Annotated[tuple[float, ...], _series(_degrees), Named("angles")]
 Frequencies = Annotated[tuple[float, ...], _series(_hertz), Named("frequencies")]

@@ -31,7 +31,7 @@ def _picture(plot: Plot) -> str:
 
 
 def _shown_rows(table: Table) -> list[list[str]]:
-    if any(column.size > MOST_SHOWN_ROWS for column in table.columns.values()):
+    if not table.shown or any(column.size > MOST_SHOWN_ROWS for column in table.columns.values()):
         return []
     rows = zip(*(column.tolist() for column in table.columns.values()), strict=True)
     return [[format_value(value, ".5g") for value in row] for row in rows]

@@ -20,6 +20,7 @@ from pydantic import (
 from apertura.cli._quantities import (
     Angle,
     Angles,
+    Axis,
     Coordinate,
     Count,
     Decibels,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Angle",
     "Angles",
+    "Axis",
     "Choice",
     "Coordinate",
     "Count",
@@ -162,16 +164,24 @@ class Stage(IntEnum):
 
 
 class Section(Model):
-    """A top-level table: ``class Steer(Section, name="steer", stage=Stage.STEERING)``."""
+    """A top-level table: ``class Steer(Section, name="steer", stage=Stage.STEERING)``.
+
+    A section that is `always` there runs with its defaults if the file leaves it out.
+    """
 
     registry: ClassVar[dict[str, type["Section"]]] = {}
     section_name: ClassVar[str]
     section_title: ClassVar[str]
     section_stage: ClassVar[Stage]
+    section_always: ClassVar[bool]
 
-    def __init_subclass__(cls, name: str, stage: Stage, title: str | None = None) -> None:
+    def __init_subclass__(
+        cls, name: str, stage: Stage, title: str = "", always: bool = False
+    ) -> None:
         super().__init_subclass__()
-        cls.section_name, cls.section_stage = name, stage
+        cls.section_name, cls.section_stage, cls.section_always = name, stage, always
+        # Pydantic takes the class argument `title` for its own configuration.
+        title = title or cls.model_config.get("title") or ""
         cls.section_title = title or name.replace("_", " ").capitalize()
         Section.registry[name] = cls
 

@@ -1,0 +1,158 @@
+"""[analysis]: the figures and pictures of any antenna's pattern."""
+
+from functools import partial
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from apertura import Antenna, Array, Multiport
+from apertura.cli._job import Job
+from apertura.cli._schema import Angle, Angles, Decibels, Section, Stage
+from apertura.cli.sections._pictures import Pictures
+from apertura.io import write_weights
+from apertura.radiation._figures import Cut, Peak
+
+LINEAR_AXIAL_RATIO_DB = 30  # above this the axial ratio says nothing that a designer needs
+
+
+def _cut_table(job: Job, name: str, title: str, cut: Cut) -> None:
+    columns = {"angle_deg": cut.angles, "directivity_dbi": cut.directivity_dbi}
+    job.table(name, title, columns | {"level_db": cut.level_db})
+
+
+def _has_phase(antenna: Antenna) -> bool:
+    try:
+        antenna._require_phase("the polarisation")
+    except ValueError:
+        return False
+    return True
+
+
+def _add_array_gain(job: Job, array: Array, peak: Peak) -> None:
+    rotations = array.rotations
+    # Elements that are turned differently have no array factor in common.
+    if rotations is None or (rotations == rotations[0]).all():
+        job.result("array_gain_db", "Array gain", array.array_gain_db(peak.theta, peak.phi), "dB")
+    if peak.realized_gain_dbi is not None and peak.realized_gain_dbi > peak.directivity_dbi + 0.01:
+        job.note(
+            "The realised gain exceeds the directivity because an ideal array adds the fields of "
+            "isolated elements, whatever their spacing. No real array can: coupling lowers it."
+        )
+
+
+def _add_ports(job: Job, antenna: Multiport, pictures: Pictures) -> None:
+    job.file(
+        "weights.csv",
+        "The weight of each port, steering included",
+        partial(write_weights, weights=antenna.weights),
+    )
+    if (positions := antenna.port_positions) is not None:
+        names = job.placement.names if job.placement else None
+        named = {"name": names} if names and len(names) == len(positions) else {}
+        coordinates = dict(zip(("x_m", "y_m", "z_m"), positions.T, strict=True))
+        job.table("ports", "The position of each port", named | coordinates, shown=False)
+        pictures.add_layout(antenna, positions)
+
+
+class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", always=True):
+    """What is reported about the pattern. It runs whether or not the file has this table."""
+
+    component: Literal["total", "theta", "phi", "rhcp", "lhcp", "x", "y"] = "total"
+    """The polarisation of every figure. Any but `"total"` adds the cross-polar pattern."""
+    phi: Angles = ()
+    """More cuts, each at a fixed phi."""
+    theta: Angles = ()
+    """More cuts, each on a cone of fixed theta."""
+    directions: tuple[tuple[Angle, Angle], ...] = ()
+    """Pairs of theta and phi at which to give the directivity."""
+    range_db: Annotated[Decibels, Field(gt=0, le=200)] = 50
+    """How far below the peak the pictures reach."""
+
+    def run(self, job: Job) -> None:
+        antenna = job.antenna
+        peak = antenna.peak(component=self.component)
+        cuts = antenna.principal_cuts(component=self.component)
+        self._add_beam(job, peak, cuts)
+        self._add_sidelobes(job, cuts)
+        self._add_polarization(job, peak)
+        if isinstance(antenna, Array):
+            _add_array_gain(job, antenna, peak)
+        pictures = Pictures(job, self.component, self.range_db)
+        pictures.add_pattern(peak, cuts)
+        _cut_table(job, "cut_elevation", "The elevation cut, at the peak's phi", cuts[0])
+        _cut_table(
+            job, "cut_cross", "The cross cut, at right angles to it through the peak", cuts[1]
+        )
+        self._add_cuts(job, pictures)
+        self._add_directions(job)
+        if isinstance(antenna, Multiport):
+            _add_ports(job, antenna, pictures)
+
+    def _add_beam(self, job: Job, peak: Peak, cuts: tuple[Cut, Cut]) -> None:
+        headline = partial(job.result, headline=True)
+        suffix = "" if self.component == "total" else f" ({self.component})"
+        headline("directivity_dbi", f"Directivity{suffix}", peak.directivity_dbi, "dBi")
+        if peak.realized_gain_dbi is not None:
+            headline("realized_gain_dbi", f"Realised gain{suffix}", peak.realized_gain_dbi, "dBi")
+        headline("peak_theta_deg", "Peak theta", peak.theta, "deg")
+        headline("peak_phi_deg", "Peak phi", _short_of_full_turn(peak.phi), "deg")
+        for name, cut in zip(("elevation", "cross"), cuts, strict=True):
+            label = f"Beamwidth, {name} cut"
+            headline(f"beamwidth_{name}_deg", label, cut.beamwidth, "deg", spec="#.4g")
+
+    def _add_sidelobes(self, job: Job, cuts: tuple[Cut, Cut]) -> None:
+        lobe = job.antenna.highest_sidelobe(component=self.component)
+        level, theta, phi = (lobe.level_db, lobe.theta, lobe.phi) if lobe else (None, None, None)
+        job.result("sidelobe_level_db", "Sidelobe level", level, "dB", headline=True)
+        job.result("sidelobe_theta_deg", "Highest sidelobe, theta", theta, "deg")
+        job.result("sidelobe_phi_deg", "Highest sidelobe, phi", phi, "deg")
+        named = list(zip(("elevation", "cross"), cuts, strict=True))
+        for name, cut in named:
+            label = f"Sidelobe level, {name} cut"
+            job.result(f"sidelobe_level_{name}_db", label, cut.sidelobe_level_db, "dB")
+        for name, cut in named:
+            label = f"First-null width, {name} cut"
+            job.result(
+                f"first_null_width_{name}_deg", label, cut.first_null_width, "deg", spec="#.4g"
+            )
+
+    def _add_polarization(self, job: Job, peak: Peak) -> None:
+        antenna = job.antenna
+        if not _has_phase(antenna):
+            return
+        ratio = antenna.axial_ratio_db(peak.theta, peak.phi)
+        if ratio < LINEAR_AXIAL_RATIO_DB:
+            right, left = (
+                abs(antenna.field_component(peak.theta, peak.phi, hand))
+                for hand in ("rhcp", "lhcp")
+            )
+            job.result("axial_ratio_db", "Axial ratio at the peak", ratio, "dB")
+            job.result("handedness", "Handedness at the peak", "right" if right > left else "left")
+
+    def _add_cuts(self, job: Job, pictures: Pictures) -> None:
+        for name, angles in (("phi", self.phi), ("theta", self.theta)):
+            for angle in dict.fromkeys(angles):
+                cut = job.antenna.cut(**{name: angle}, component=self.component)
+                key, title = f"cut_{name}_{angle:.10g}", f"Cut at {name} = {angle:.10g} deg"
+                with job.part(key, title):
+                    job.result("directivity_dbi", "Maximum", cut.peak_directivity_dbi, "dBi")
+                    job.result("peak_angle_deg", "Angle of the maximum", cut.peak_angle, "deg")
+                    job.result("beamwidth_deg", "Beamwidth", cut.beamwidth, "deg", spec="#.4g")
+                    job.result("sidelobe_level_db", "Sidelobe level", cut.sidelobe_level_db, "dB")
+                    pictures.add_cut(cut)
+                    _cut_table(job, key, title, cut)
+
+    def _add_directions(self, job: Job) -> None:
+        if not self.directions:
+            return
+        theta, phi = np.transpose(self.directions)
+        levels = job.antenna.directivity_dbi(theta, phi, self.component)
+        job.result("directions_dbi", "Directivity in the directions given", levels, "dBi")
+        columns = {"theta_deg": theta, "phi_deg": phi, "directivity_dbi": levels}
+        job.table("directions", "Directivity in the directions given", columns)
+
+
+def _short_of_full_turn(phi: float) -> float:
+    """A peak a hair to the right of +x is at -0.001 degrees, which does not print as 360.00."""
+    return phi - 360 if phi > 359.995 else phi
