@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from apertura import _core, elements, estimates, layouts, tapers
 from apertura._errors import AperturaWarning, ConvergenceError, MemoryLimitError
 from apertura._runtime import progress, set_thread_count, simd_level, thread_count
+from apertura._sweep import SweepResult, sweep
 from apertura.array._array import Array
 from apertura.array._factor import array_factor
 from apertura.radiation._antenna import Antenna
@@ -33,6 +34,7 @@ __all__ = [
     "PortPatterns",
     "SampledPattern",
     "Sidelobe",
+    "SweepResult",
     "UVMap",
     "array_factor",
     "elements",
@@ -41,6 +43,7 @@ __all__ = [
     "progress",
     "set_thread_count",
     "simd_level",
+    "sweep",
     "tapers",
     "thread_count",
 ]
