@@ -143,7 +143,7 @@ double Circle::crossing(double above, double below, double level) const {
     above = angles[last];
     below = angles[last + 1];
   }
-  return std::round((above + below) / 2 * 1e10) / 1e10;
+  return without_rounding_error((above + below) / 2);
 }
 
 }  // namespace apertura::detail

@@ -11,7 +11,7 @@ namespace {
 
 /// Into (-180, 180] for a circle that starts at -180, and into [0, 360) for one that starts at 0.
 double wrapped(double angle, const Circle& circle) {
-  const double centred = std::remainder(angle, 360);
+  const double centred = without_rounding_error(std::remainder(angle, 360));
   constexpr double seam = 1e-9;
   if (circle.first_angle() < 0) return centred < seam - 180 ? 180 : centred + 0.0;
   return centred < -seam ? centred + 360 : std::abs(centred);
@@ -166,7 +166,7 @@ Cut analyse(const Antenna& antenna, const Probe& probe, const Circle& circle,
   if (highest > noise) found = find_lobes(circle, samples.head(samples.size() - 1), noise);
 
   const Vector3 target = aim ? aim->unit_vector() : Vector3::UnitZ();
-  const double aimed_angle = std::round(circle.nearest_angle(target) * 1e10) / 1e10;
+  const double aimed_angle = without_rounding_error(circle.nearest_angle(target));
   Sample top{aimed_angle, highest};
   if (!found.empty()) {
     const Index main = main_lobe(circle, found, target);

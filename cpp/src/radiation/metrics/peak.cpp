@@ -55,10 +55,13 @@ Top best_at_poles(const Probe& probe) {
   const bool is_spherical = component == Component::theta || component == Component::phi;
   if (!is_spherical && component != Component::x && component != Component::y) return best;
   for (const double theta : {0.0, 180.0}) {
+    if (theta == 0 && !is_spherical) continue;
     const Circle circle = Circle::at_theta(probe, theta);
     const RealVector phi = RealVector::LinSpaced(180, 0, 179);
+    const RealVector values = circle.magnitudes(phi);
+    const double highest = values.maxCoeff();
     Index nearest = 0;
-    circle.magnitudes(phi).maxCoeff(&nearest);
+    while (values[nearest] < highest - resolution * std::abs(highest)) ++nearest;
     const Sample top = circle.refine_extrema({phi[nearest]}, 1, Extremum::maximum).front();
     if (top.magnitude > best.magnitude * (1 + tie)) {
       best = {{theta, std::fmod(top.angle + 180, 180)}, top.magnitude};
@@ -77,9 +80,8 @@ Top tidy(const Probe& probe, const Summit& summit) {
   };
   std::vector<Direction> options;
   if (const auto aim = aim_of(probe); aim && (*aim - summit.direction).norm() < 1e-2) {
-    const Direction given = probe.outline().aim.value_or(exact);
-    const bool is_plain = given.theta > 0 && given.theta < 180 && given.phi >= 0 && given.phi < 360;
-    options.push_back(is_plain ? given : Direction::of(*aim));
+    const Direction aimed = Direction::of(*aim);
+    options.push_back({without_rounding_error(aimed.theta), without_rounding_error(aimed.phi)});
   }
   for (const double theta : roundings(exact.theta)) {
     const bool is_pole = theta == 0 || theta == 180;

@@ -66,6 +66,8 @@ double decibels(double magnitude, double reference) {
   return 20 * std::log10(magnitude / reference);
 }
 
+double without_rounding_error(double degrees) { return std::round(degrees * 1e10) / 1e10; }
+
 Vector3 along_circle(const Vector3& from, const Vector3& tangent, double radians) {
   return std::cos(radians) * from + std::sin(radians) * tangent;
 }

@@ -54,6 +54,9 @@ double isotropic_magnitude(const Antenna& antenna);
 /// 20 log10 of a magnitude over a reference; NaN for a gap.
 double decibels(double magnitude, double reference);
 
+/// Turns 30.000000000000004 degrees into 30.
+double without_rounding_error(double degrees);
+
 /// The point at `radians` from `from` on the great circle along the unit `tangent`.
 Vector3 along_circle(const Vector3& from, const Vector3& tangent, double radians);
 

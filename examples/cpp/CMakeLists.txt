@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.21)
+project(apertura_examples LANGUAGES CXX)
+
+set(APERTURA_CHECKOUT "" CACHE PATH "Build Apertura from this source tree instead of finding it")
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+if(APERTURA_CHECKOUT)
+  add_subdirectory(${APERTURA_CHECKOUT} apertura)
+else()
+  find_package(apertura 0.1 REQUIRED)
+endif()
+
+enable_testing()
+file(GLOB examples CONFIGURE_DEPENDS *.cpp)
+foreach(source ${examples})
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE apertura::apertura)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
