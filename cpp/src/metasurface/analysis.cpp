@@ -1,0 +1,218 @@
+#include "metasurface/analysis.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "apertura/core/errors.hpp"
+#include "metasurface/emission.hpp"
+#include "metasurface/system.hpp"
+#include "numerics/check.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/parallel.hpp"
+
+namespace apertura::metasurface {
+namespace {
+
+constexpr double growth = 1.4;
+constexpr int most_enlargements = 5;
+/// Keeps the power balance within 1e-6.
+constexpr double final_residual = 2e-8;
+
+/// What a few rings of samples tell about a sheet.
+struct Survey {
+  explicit Survey(const Sheet& sheet) {
+    const Slab slab(sheet.aperture());
+    constexpr Index rings = 37;
+    const Index angles = detail::fast_length(static_cast<Index>(8 * slab.k) + 32);
+    RealVector rho(rings * angles);
+    RealVector phi(rho.size());
+    for (Index i = 0; i < rho.size(); ++i) {
+      const Index ring = i / angles;  // of equal areas
+      rho[i] = sheet.aperture().radius() * std::sqrt((static_cast<double>(ring) + 0.5) / rings);
+      phi[i] = 360 * static_cast<double>(i % angles) / static_cast<double>(angles);
+    }
+    const Reactance x = sheet.reactance(rho, phi);
+    mean = x.rho_rho.mean() / free_space_impedance;
+    if (!(mean * slab.reactance > 0)) {
+      detail::fail("the sheet's X_rho_rho averages ", x.rho_rho.mean(), " ohms, so it does not ",
+                   "guide the surface wave of an aperture whose mean_reactance is ",
+                   sheet.aperture().mean_reactance().rho_rho, "; reactance must return the whole ",
+                   "reactance in ohms, not its modulation");
+    }
+    RealVector energy = RealVector::Zero(angles / 2 + 1);
+    for (const RealVector* component : {&x.rho_rho, &x.rho_phi, &x.phi_phi}) {
+      ComplexVector values = component->array() - component->mean();
+      detail::fft(values.data(), {angles, 1, rings, angles}, detail::Sign::minus);
+      for (Index i = 0; i < values.size(); ++i) {
+        energy[std::min(i % angles, angles - i % angles)] += std::norm(values[i]);
+      }
+    }
+    // The floor keeps rounding noise from counting as a modulation.
+    const double uniform = static_cast<double>(angles) * x.rho_rho.squaredNorm();
+    double spare = 1e-3 * energy.sum() + 1e-20 * uniform;
+    harmonics = energy.size() - 1;
+    while (harmonics > 0 && (spare -= energy[harmonics]) > 0) --harmonics;
+  }
+
+  /// Of X_rho_rho.
+  double mean;
+  /// All but a thousandth of the modulation lies in the harmonics up to this.
+  Index harmonics;
+};
+
+Index scaled(Index count, double factor) {
+  return static_cast<Index>(std::ceil(static_cast<double>(count) * factor));
+}
+
+/// The sheet, solved on one basis.
+struct Level {
+  Level(const Sheet& sheet, const std::vector<Dipole>& feeds, BasisSize size, double reference)
+      : system(Slab(sheet.aperture()), feeds, size, reference),
+        load(system.sample(sheet)),
+        currents(ComplexMatrix::Zero(system.basis.size, static_cast<Index>(feeds.size()))) {}
+
+  void iterate(const Iteration& limits) {
+    const std::string stage = detail::text("solving for ", system.basis.size, " unknowns");
+    int most = 0;
+    for (Index port = 0; port < currents.cols(); ++port) {
+      detail::report_progress(stage,
+                              static_cast<double>(port) / static_cast<double>(currents.cols()));
+      ComplexVector current = currents.col(port);
+      most = std::max(
+          most, system.solve(load, system.slab_matrix.excitations().col(port), limits, current));
+      currents.col(port) = current;
+    }
+    iterations += most;
+    detail::report_progress(stage, 1);
+  }
+
+  System system;
+  Load load;
+  ComplexMatrix currents;
+  int iterations = 0;
+};
+
+/// What is kept of a level to start the next and to judge it.
+struct Result {
+  CurrentBasis basis;
+  ComplexMatrix currents;
+  RealVector resistances;
+};
+
+/// The relative rms change of the far field at equal delivered power, for the worst feed.
+double change(const System& system, const Result& coarse, const Result& fine) {
+  const Rings rings = Rings::radiated(system.slab);
+  const Index reach = std::max(fine.basis.harmonics, feed_reach(system.slab, system.feeds));
+  double worst = 0;
+  for (Index port = 0; port < fine.currents.cols(); ++port) {
+    const auto waves = [&](const Result& result) {
+      Harmonics sum = rings.of_current(result.basis, result.currents.col(port), reach);
+      rings.add_feed(system.slab, system.feeds[port], sum);
+      return sum;
+    };
+    const Harmonics before = waves(coarse);
+    const Harmonics after = waves(fine);
+    const double ratio = std::sqrt(fine.resistances[port] / coarse.resistances[port]);
+    const Harmonics difference{after.tm - ratio * before.tm, after.te - ratio * before.te};
+    const double relative =
+        std::sqrt((overlap(difference, difference) / overlap(after, after)).real());
+    if (!(relative <= worst)) worst = relative;
+  }
+  return worst;
+}
+
+}  // namespace
+
+void require_solve_tolerance(double tol) {
+  if (!(tol >= 1e-6)) detail::fail("tol must be at least 1e-6, got ", tol);
+}
+
+BasisSize first_basis(const Slab& slab, const std::vector<Dipole>& feeds, Index sheet_harmonics) {
+  const double beta = slab.surface_wavenumber(slab.reactance);
+  double offset = 0;
+  for (const Dipole& feed : feeds) offset = std::max(offset, feed.rho);
+  const double highest = std::max(beta + 2 * slab.k, 1.3 * slab.guided_limit());
+  return {static_cast<Index>(highest / pi) + 8,
+          sheet_harmonics + static_cast<Index>(1.3 * beta * offset) + 6};
+}
+
+BasisSize finer(BasisSize size) {
+  return {scaled(size.radial, growth), scaled(size.harmonics, growth)};
+}
+
+std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& feeds,
+                                   const SolveOptions& options, std::optional<BasisSize> first) {
+  const std::vector<Dipole> dipoles = place_feeds(sheet.aperture(), feeds);
+  require_solve_tolerance(options.tol);
+  if (options.max_iterations < 1) {
+    detail::fail("max_iterations must be at least 1, got ", options.max_iterations);
+  }
+  if (options.basis) require_basis("basis", *options.basis);
+  const auto ports = static_cast<Index>(feeds.size());
+  Slab nominal(sheet.aperture());
+  const auto require_room = [&](BasisSize size) {
+    detail::require_memory(System::bytes(size, ports), "the analysis of this metasurface");
+  };
+  require_room(options.basis.value_or(finer(first_basis(nominal, dipoles, 0))));
+  const Survey survey(sheet);
+  nominal.reactance = survey.mean;
+  BasisSize size = first.value_or(first_basis(nominal, dipoles, survey.harmonics));
+  if (options.basis) {
+    size = {std::max<Index>(1, scaled(options.basis->radial - 1, 1 / growth)),
+            static_cast<Index>(static_cast<double>(options.basis->harmonics) / growth)};
+  }
+  require_room(options.basis.value_or(finer(size)));
+
+  const Iteration rough{std::min(1e-3, options.tol / 50), options.max_iterations};
+  std::optional<Result> coarse;
+  for (int enlargements = 0;; ++enlargements) {
+    Level level(sheet, dipoles, size, survey.mean);
+    const System& system = level.system;
+    for (Index port = 0; coarse && port < ports; ++port) {
+      level.currents.col(port) = system.basis.convert(coarse->basis, coarse->currents.col(port));
+    }
+    bool is_last = coarse && (options.basis || enlargements == most_enlargements);
+    const auto finish = [&] {
+      if (options.method == Method::dense) {
+        level.currents = system.solve_dense(level.load);
+      } else {
+        level.iterate({final_residual, options.max_iterations});
+      }
+    };
+    const bool is_finished = is_last;
+    is_finished ? finish() : level.iterate(rough);
+    Result result{system.basis, level.currents,
+                  system.impedances(level.currents).diagonal().real()};
+    size = options.basis.value_or(finer(size));
+    if (coarse) {
+      const double estimate = change(system, *coarse, result);
+      try {
+        if (!is_last && estimate > options.tol) require_room(size);
+      } catch (const MemoryLimitError&) {
+        is_last = true;
+      }
+      if (is_last || estimate <= options.tol) {
+        if (!is_finished) finish();
+        const BasisSize shape = system.basis.shape();
+        if (!(estimate <= options.tol)) {
+          detail::warn(detail::text(
+              "the metasurface's far field has an estimated error of ", estimate, " on the basis (",
+              shape.radial, ", ", shape.harmonics, "), above tol = ", options.tol,
+              "; give a larger basis, or a smoother and shallower modulation"));
+        }
+        return std::make_shared<Solved>(
+            sheet.aperture(),
+            Solution{feeds, shape, level.currents, system.impedances(level.currents), estimate,
+                     level.iterations});
+      }
+    }
+    coarse = std::move(result);
+  }
+}
+
+std::shared_ptr<Solved> solve(const Sheet& sheet, const std::vector<Feed>& feeds,
+                              const SolveOptions& options) {
+  return solve_from(sheet, feeds, options, std::nullopt);
+}
+
+}  // namespace apertura::metasurface

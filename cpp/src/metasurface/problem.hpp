@@ -1,0 +1,85 @@
+// The design problem on one basis: the direct inversion, and the cost with its gradient.
+#pragma once
+
+#include "metasurface/system.hpp"
+#include "metasurface/target.hpp"
+
+namespace apertura::metasurface {
+
+class Problem {
+ public:
+  /// `options.modulation_basis` must be set, and must not exceed `size`.
+  Problem(const Aperture& aperture, const BeamPlan& plan, const SynthesisOptions& options,
+          BasisSize size);
+
+  /// The modulation with these coefficients.
+  Modulation modulation(ComplexVector coefficients, bool saturating) const;
+
+  /// The mean over the beams of log(P) - (1 + mu) log |<t, F>|^2 + mu log |F|^2, where F is the
+  /// field in the beam, t the wanted one, and P the radiated power plus a share of the rest.
+  /// The gradient, which needs a saturating modulation, takes one more solve per feed.
+  double cost(const Modulation& modulation, ComplexVector* gradient = nullptr, double tol = 1e-4);
+
+  /// The currents that the last cost found, for each feed.
+  const std::vector<ComplexVector>& currents() const { return currents_; }
+  /// Those of the unmodulated sheet.
+  std::vector<ComplexVector> unmodulated_currents() const;
+  /// `currents` with their visible spectrum taken from `others`.
+  std::vector<ComplexVector> with_visible_part(std::vector<ComplexVector> currents,
+                                               const std::vector<ComplexVector>& others) const;
+
+  /// The modulation that best lets each feed carry its guided current plus the ideal current of
+  /// its beams, scaled to radiate `amplitude`^2 of what the feed delivers. The largest |v| is 1.
+  ComplexVector invert(const std::vector<ComplexVector>& guided, double amplitude,
+                       int steps = 40) const;
+
+  /// The numbers that one step of invert() reads from the radial tables.
+  double inversion_table_entries() const;
+
+  const System& system() const { return system_; }
+
+ private:
+  struct Goal {
+    Target target;
+    Index port;
+    Rings cones;
+    ComplexMatrix phases;
+    /// The feed's own field on the cones.
+    Harmonics feed_waves;
+    /// Scaled to radiate unit power.
+    ComplexVector ideal_current;
+  };
+
+  /// P for the field w, added to a base.
+  Load with_modulation(Load base, const ComplexMatrix& w) const;
+  /// Adds the gradient by w of Re <left, P(w) right> to `sum`, all on the grid.
+  void add_sensitivity(const ComplexMatrix& left, const ComplexMatrix& right,
+                       ComplexMatrix& sum) const;
+  double delivered_power(Index port, const ComplexVector& current) const;
+  /// One feed's share of the cost, and its derivative by the conjugate current.
+  double port_cost(Index port, ComplexVector* derivative) const;
+
+  SynthesisOptions options_;
+  /// The bound on |w|.
+  double bound_;
+  /// For each independent target, its feed among the system's.
+  std::vector<Index> ports_;
+  System system_;
+  Expansion expansion_;
+  GridTransform transform_;
+  Load unmodulated_;
+  Rings radiated_;
+  std::vector<Harmonics> feed_waves_;
+  std::vector<Goal> goals_;
+  /// Each solve starts from the one before.
+  std::vector<ComplexVector> currents_;
+  std::vector<ComplexVector> adjoints_;
+};
+
+/// The cost as a figure to raise: the directivity, if nothing is lost or out of shape.
+double merit_db(double cost);
+
+/// The modulation's basis if the options name none.
+BasisSize default_modulation_basis(const Aperture& aperture, const BeamPlan& plan);
+
+}  // namespace apertura::metasurface

@@ -1,0 +1,149 @@
+#include "apertura/metasurface/synthesize.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "apertura/core/errors.hpp"
+#include "metasurface/analysis.hpp"
+#include "metasurface/problem.hpp"
+#include "numerics/check.hpp"
+#include "numerics/lbfgs.hpp"
+#include "numerics/parallel.hpp"
+
+namespace apertura::metasurface {
+namespace {
+
+using detail::fail;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+void check(const SynthesisOptions& options) {
+  if (!(options.max_depth > 0 && options.max_depth < 1)) {
+    fail("max_depth must be above 0 and below 1, where the reactance would reach zero; got ",
+         options.max_depth);
+  }
+  if (!(options.conversion_weight >= 0 && options.conversion_weight <= 1)) {
+    fail("conversion_weight must be from 0 to 1, got ", options.conversion_weight);
+  }
+  if (!(options.shape_weight >= 0 && std::isfinite(options.shape_weight))) {
+    fail("shape_weight must be finite and not negative, got ", options.shape_weight);
+  }
+  if (options.iterations < 0) fail("iterations must not be negative, got ", options.iterations);
+  if (options.steps < 1) fail("steps must be at least 1, got ", options.steps);
+  require_solve_tolerance(options.tol);
+  if (options.basis) require_basis("basis", *options.basis);
+  if (options.modulation_basis) require_basis("modulation_basis", *options.modulation_basis);
+  if (options.basis && options.modulation_basis &&
+      (options.modulation_basis->radial > options.basis->radial ||
+       options.modulation_basis->harmonics > options.basis->harmonics)) {
+    fail("modulation_basis is (", options.modulation_basis->radial, ", ",
+         options.modulation_basis->harmonics, "); neither number may exceed that of basis, (",
+         options.basis->radial, ", ", options.basis->harmonics, ")");
+  }
+}
+
+/// The direct inversion, at the best of a few amplitudes, and then its iterations.
+ComplexVector invert(Problem& problem, int iterations, std::vector<double>& merits) {
+  const std::vector<ComplexVector> unmodulated = problem.unmodulated_currents();
+  const std::vector<double> amplitudes = {0.03, 0.3, 1};
+  const auto total = static_cast<double>(amplitudes.size()) + iterations;
+  int done = 0;
+  ComplexVector best;
+  double least = infinity;
+  double best_amplitude = amplitudes[0];
+  std::vector<ComplexVector> best_currents;
+  const auto attempt = [&](const std::vector<ComplexVector>& guided, double amplitude) {
+    detail::report_progress("inverting the integral equation", done++ / total);
+    ComplexVector coefficients = problem.invert(guided, amplitude);
+    const double cost = problem.cost(problem.modulation(coefficients, false));
+    if (cost < least || best.size() == 0) {
+      least = cost;
+      best = std::move(coefficients);
+      best_amplitude = amplitude;
+      best_currents = problem.currents();
+    }
+    return cost;
+  };
+  for (const double amplitude : amplitudes) attempt(unmodulated, amplitude);
+  merits.push_back(merit_db(least));
+  std::vector<ComplexVector> currents = best_currents;
+  for (int i = 0; i < iterations; ++i) {
+    merits.push_back(
+        merit_db(attempt(problem.with_visible_part(currents, unmodulated), best_amplitude)));
+    currents = problem.currents();
+  }
+  detail::report_progress("inverting the integral equation", 1);
+  return best;
+}
+
+/// Appends the merit before and after each step.
+ComplexVector refine(Problem& problem, ComplexVector coefficients, int steps,
+                     std::vector<double>& merits) {
+  const std::string stage = detail::text("refining on ", problem.system().basis.size, " unknowns");
+  int taken = 0;
+  const auto observe = [&](double cost) {
+    merits.push_back(merit_db(cost));
+    detail::report_progress(stage, static_cast<double>(taken++) / steps);
+  };
+  const auto cost = [&](const ComplexVector& trial, ComplexVector& gradient) {
+    try {
+      return problem.cost(problem.modulation(trial, true), &gradient);
+    } catch (const ConvergenceError&) {
+      if (taken == 0) throw;
+      return infinity;
+    }
+  };
+  coefficients = detail::minimize_lbfgs(cost, std::move(coefficients), {steps, 0.2, observe});
+  detail::report_progress(stage, 1);
+  return coefficients;
+}
+
+}  // namespace
+
+Design synthesize(const Aperture& aperture, const std::vector<Beam>& beams,
+                  const SynthesisOptions& given) {
+  check(given);
+  const BeamPlan plan(aperture, beams, given.symmetry);
+  SynthesisOptions options = given;
+  BasisSize fineness = given.modulation_basis.value_or(default_modulation_basis(aperture, plan));
+  BasisSize size =
+      first_basis(Slab(aperture), place_feeds(aperture, plan.feeds), fineness.harmonics);
+  size = given.basis.value_or(BasisSize{std::max(size.radial, fineness.radial), size.harmonics});
+  fineness = {std::min(fineness.radial, size.radial), std::min(fineness.harmonics, size.harmonics)};
+  options.modulation_basis = fineness;
+  detail::require_memory(System::bytes(finer(size), static_cast<Index>(plan.feeds.size())),
+                         "the synthesis of this metasurface");
+
+  auto problem = std::make_unique<Problem>(aperture, plan, options, size);
+  std::vector<double> inversion_merits;
+  std::vector<double> refinement_merits;
+  ComplexVector coefficients = invert(*problem, options.iterations, inversion_merits);
+  if (options.refine)
+    coefficients = refine(*problem, coefficients, options.steps, refinement_merits);
+  // The optimiser exploits whatever its basis gets wrong. Where a finer one finds less merit, the
+  // refinement goes on there.
+  constexpr double agreement_db = 0.15;
+  for (int enlargements = 0; options.refine && !given.basis && enlargements < 2; ++enlargements) {
+    problem.reset();
+    problem = std::make_unique<Problem>(aperture, plan, options, finer(size));
+    const double confirmed = merit_db(problem->cost(problem->modulation(coefficients, true)));
+    if (confirmed > refinement_merits.back() - agreement_db) break;
+    size = finer(size);
+    coefficients = refine(*problem, coefficients, (options.steps + 2) / 3, refinement_merits);
+  }
+  const Modulation modulation = problem->modulation(coefficients, options.refine);
+  problem.reset();
+
+  const Sheet sheet(aperture, modulation);
+  SolveOptions analysis;
+  analysis.tol = options.tol;
+  const std::shared_ptr<Solved> solved = solve_from(sheet, plan.feeds, analysis, size);
+  std::vector<BeamFigures> figures;
+  for (std::size_t i = 0; i < plan.targets.size(); ++i) {
+    figures.push_back(plan.targets[i].figures(*solved, plan.ports[i]));
+  }
+  return {modulation,       sheet, solved, figures, CurrentBasis(size).shape(), inversion_merits,
+          refinement_merits};
+}
+
+}  // namespace apertura::metasurface
