@@ -55,7 +55,8 @@ def layout(
     for name, axis in zip("xyz", shown, strict=False):
         canvas.set(**{f"{name}label": f"{'xyz'[axis]} (m)"})
     if is_solid:
-        canvas.set_aspect("equal")
+        limits = [canvas.get_xlim(), canvas.get_ylim(), canvas.get_zlim()]
+        canvas.set_box_aspect(np.ptp(limits, axis=1), zoom=0.88)
         canvas.locator_params(nbins=4)
     else:
         axes.set_aspect("equal", adjustable="datalim")

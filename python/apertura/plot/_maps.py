@@ -97,7 +97,7 @@ def pattern_3d(
         space.plot(*np.stack([start, tip], axis=1), color="0.2", linewidth=0.8, zorder=10)
         space.text(*(1.06 * tip), name, ha="center", va="center", zorder=10)
     space.set(xlim=limits[0], ylim=limits[1], zlim=limits[2])
-    space.set_box_aspect(np.ptp(limits, axis=1), zoom=1.15)
+    space.set_box_aspect(np.ptp(limits, axis=1), zoom=1.0)
     space.view_init(elev=22, azim=55)
     space.set_axis_off()
     space.figure.colorbar(
