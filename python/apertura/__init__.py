@@ -40,7 +40,9 @@ __all__ = [
     "elements",
     "estimates",
     "layouts",
+    "load",
     "progress",
+    "save",
     "set_thread_count",
     "simd_level",
     "sweep",
@@ -48,12 +50,14 @@ __all__ = [
     "thread_count",
 ]
 
-if not _TYPE_CHECKING:
+if _TYPE_CHECKING:
+    from apertura.io._store import load, save
+else:
 
     def __getattr__(name: str) -> object:
         """Load the larger subpackages on first use."""
         if name in ("coupling", "hardware", "io", "metasurface", "plot", "synthesis"):
             return _importlib.import_module(f"apertura.{name}")
         if name in ("load", "save"):
-            return getattr(_importlib.import_module("apertura.io"), name)
+            return getattr(_importlib.import_module("apertura.io._store"), name)
         raise AttributeError(f"module 'apertura' has no attribute {name!r}")

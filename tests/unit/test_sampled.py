@@ -4,9 +4,9 @@ import pickle
 
 import numpy as np
 import pytest
-from dipole_fields import FREQUENCY, POWER, dipole, random_directions, sampled_dipole
 
 import apertura as ap
+from dipole_fields import FREQUENCY, POWER, dipole, random_directions, sampled_dipole
 
 GRIDS = {
     "plain": (np.arange(0, 181, 5), np.arange(0, 360, 5)),

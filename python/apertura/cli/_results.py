@@ -11,17 +11,13 @@ import apertura
 from apertura._runtime import report_progress
 from apertura.cli._folder import FORMAT, REPORT, RESULTS, OutputFolder, sha256
 from apertura.cli._job import DataFile, Job, Table
-from apertura.cli._terminal import printable
+from apertura.io._text import as_text_cell
 
 FORMAT_VERSION = 1
 
 
 def _cell(value: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return as_text_cell(value) if isinstance(value, str) else value
 
 
 def _write_csv(table: Table, path: Path) -> None:

@@ -2,7 +2,6 @@
 
 import sys
 import time
-import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -11,18 +10,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.text import Text
 
 import apertura
+from apertura.io._text import printable
 
 LOG_INTERVAL = 5.0  # seconds between lines of progress where there is no terminal
-
-# Controls, direction overrides, lone surrogates and line separators.
-_UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
-
-
-def printable(text: str) -> str:
-    """The text with every control character but the line feed spelled out."""
-    return "".join(
-        ascii(c)[1:-1] if c != "\n" and unicodedata.category(c) in _UNPRINTABLE else c for c in text
-    )
 
 
 def _write(*pieces: tuple[str, str], stderr: bool = False) -> None:

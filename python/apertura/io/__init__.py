@@ -1,6 +1,12 @@
 """Patterns, layouts, weights and networks in the files of other tools."""
 
 from ._layout import LayoutTable, read_layout, read_layout_table
+from ._layout_writer import write_layout
+from ._network import read_network, to_network, write_touchstone
+from ._pattern import read_pattern, read_patterns
+from ._pattern_writers import write_pattern
+from ._port_writer import write_port_patterns
+from ._ports import read_port_patterns
 from ._text import FileFormatError
 from ._weights import read_weights, write_weights
 
@@ -9,6 +15,15 @@ __all__ = [
     "LayoutTable",
     "read_layout",
     "read_layout_table",
+    "read_network",
+    "read_pattern",
+    "read_patterns",
+    "read_port_patterns",
     "read_weights",
+    "to_network",
+    "write_layout",
+    "write_pattern",
+    "write_port_patterns",
+    "write_touchstone",
     "write_weights",
 ]

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import speed_of_light
+
+from apertura import SPEED_OF_LIGHT
+from apertura._errors import warn
 
 from . import _earth
 from ._hfss_index import parse_index
 from ._numbers import DEGREES, LENGTH_UNITS, RADIANS, WAVELENGTH_UNITS
 from ._table import Heading, Table, parse_table
-from ._text import PathLike, file_error, read_text
+from ._text import FORMULA_STARTS, PathLike, file_error, read_text
 from ._weights import INDEX_KEYS, WEIGHT_ROLES, Columns, names_weight, table_weights
 
 Site = Sequence[float] | str
@@ -75,9 +76,14 @@ class LayoutTable:
     weights: NDArray[np.complex128] | None = None
 
 
+def names_position(heading: Heading) -> bool:
+    return any(heading.key in keys for keys in (*_LOCAL, *_CARTESIAN, *_GEODETIC))
+
+
 def _is_known(heading: Heading) -> bool:
-    groups = (*_LOCAL, *_CARTESIAN, *_GEODETIC, _NAMES, _FLAGS, INDEX_KEYS, *_ROTATIONS.values())
-    return names_weight(heading) or any(heading.key in keys for keys in groups)
+    groups = (_NAMES, _FLAGS, INDEX_KEYS, *_ROTATIONS.values())
+    is_listed = any(heading.key in keys for keys in groups)
+    return is_listed or names_position(heading) or names_weight(heading)
 
 
 def _lwa_table(path: PathLike, text: str) -> Table:
@@ -178,7 +184,7 @@ def _metres(
             )
         if frequency is None or not 0 < frequency < np.inf:
             raise table.error("the positions are in wavelengths; pass frequency= in hertz")
-        return float(speed_of_light / frequency)
+        return float(SPEED_OF_LIGHT / frequency)
 
     stated = {table.unit(column) for column in axes if column is not None} - {""}
     if (column := table.find({"unit", "units"})) is not None:
@@ -234,20 +240,25 @@ def _levelled(table: Table, positions: _earth.Points, site: Site | None) -> _ear
     else:
         problem = f"the layout is tilted by {tilt:.0f} degrees after levelling at site={site!r}; "
         problem += "check the site, and that the axes were Earth-centred"
-    warnings.warn(f"{table.path}: {problem}", stacklevel=4)
+    warn(f"{table.path}: {problem}")
     return positions
+
+
+def _unguarded(name: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return name[1:] if name[:1] == "'" and name[1:].startswith(FORMULA_STARTS) else name
 
 
 def _names(table: Table, columns: Columns) -> tuple[str, ...] | None:
     if "name" in columns:
-        return tuple(table.cells(table.resolve(columns["name"])))
+        return tuple(map(_unguarded, table.cells(table.resolve(columns["name"]))))
     named = [c for key in _NAMES for c, h in enumerate(table.headings or ()) if h.key == key]
     worded = [
         column
         for column in range(table.width)
         if not table.is_numeric(column) and len(set(table.cells(column))) == len(table.rows)
     ]
-    return tuple(table.cells((named + worded)[0])) if named + worded else None
+    return tuple(map(_unguarded, table.cells((named + worded)[0]))) if named + worded else None
 
 
 def _flags(table: Table, columns: Columns) -> NDArray[np.bool_] | None:

@@ -231,12 +231,15 @@ def _find_header(
         named = sum(map(known, headings))
         fits = len(names) == width
         # A title or a remark may mention x or y too; a header is mostly such names.
-        if (fits and named and not is_comment(line)) or 2 * named >= max(len(names), 2):
+        if (fits and named and not is_comment(line)) or (
+            2 * named >= max(len(names), 2) + (is_comment(line) and named == 1)
+        ):
             if fits or not is_comment(line):
                 return number, with_units(headings, below) or headings
         elif named > 1 and (fits or (not is_comment(line) and dialect.separator)):
             return number, with_units(headings, below) or headings
-        if fits and not is_comment(line) and fallback is None:
+        is_prose = dialect.separator is None and any(len(h.text.split()) > 2 for h in headings)
+        if fits and not is_comment(line) and not is_prose and fallback is None:
             fallback = number, headings
         below = names
     return fallback

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import unicodedata
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +31,9 @@ _BINARY_KINDS = (
 )
 # What word processors and spreadsheets put in place of a space or a minus sign.
 _LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
+# Controls, direction overrides, lone surrogates and line separators.
+_UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
+FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class FileFormatError(ValueError):
@@ -39,7 +43,25 @@ class FileFormatError(ValueError):
 def file_error(path: PathLike, line: int | None, cause: str) -> FileFormatError:
     """The error for `cause` at the 1-based `line` of a file."""
     place = os.fspath(path) if line is None else f"{os.fspath(path)}, line {line}"
-    return FileFormatError(f"{place}: {cause}")
+    return FileFormatError(printable(f"{place}: {cause}"))
+
+
+def excerpt(text: str) -> str:
+    """The start of some text from a file, quoted so that control characters are spelled out."""
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def printable(text: str) -> str:
+    """The text with every control character but the line feed spelled out."""
+    return "".join(
+        ascii(c)[1:-1] if c != "\n" and unicodedata.category(c) in _UNPRINTABLE else c for c in text
+    )
+
+
+def as_text_cell(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    text = printable(text).replace("\n", " ")
+    return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
 
 
 def _encoding(data: bytes) -> str | None:
@@ -72,11 +94,15 @@ def read_text(path: PathLike) -> str:
     UTF-8, UTF-16 and UTF-32 are recognised, with or without a byte-order mark for the first two.
     Anything else is taken as Windows-1252, which can only affect names and comments.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be the name of a file, got a {type(path).__name__}")
     size = Path(path).stat().st_size
     if size > MAX_TEXT_BYTES:
         cause = f"the file has {size / 1024**3:.1f} GiB and the limit for text is 2 GiB; split it"
         raise file_error(path, None, cause)
     data = Path(path).read_bytes()
+    if data[30:43] == b"apertura.json":
+        raise file_error(path, None, "apertura.save wrote this file; read it with apertura.load")
     for signature, kind in _BINARY_KINDS:
         if data.startswith(signature):
             raise file_error(path, None, f"this is not text but {kind}")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from apertura._errors import warn
+from apertura._inputs import as_complex, require_finite
 
 from ._numbers import DECIBELS, DEGREES, RADIANS
 from ._table import Heading, Table, parse_table, to_complex
@@ -120,10 +122,9 @@ def _warn_if_shuffled(table: Table) -> None:
         cells = table.cells(column)
         if heading.key in INDEX_KEYS and all(cell.isdecimal() for cell in cells):
             if np.any(np.diff(table.numbers(column)) < 0):
-                warnings.warn(
+                warn(
                     f"{table.path}: column {table.label(column)} is not in rising order; "
-                    "the weights are returned in the order of the rows",
-                    stacklevel=3,
+                    "the weights are returned in the order of the rows"
                 )
             return
 
@@ -163,9 +164,9 @@ def read_weights(
 
 def write_weights(path: PathLike, weights: ArrayLike) -> None:
     """Write weights, shape (N,), as CSV: index, amplitude and phase in degrees, unrounded."""
-    values = np.asarray(weights, dtype=np.complex128)
-    if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
-        raise ValueError(f"weights must be finite and of shape (N,), not of shape {values.shape}")
+    values = require_finite("weights", as_complex("weights", weights))
+    if values.ndim != 1 or values.size == 0:
+        raise ValueError(f"weights must have shape (N,), got shape {values.shape}")
     pairs = zip(np.abs(values).tolist(), np.angle(values, deg=True).tolist(), strict=True)
     rows = "".join(f"{i},{amplitude!r},{phase!r}\n" for i, (amplitude, phase) in enumerate(pairs))
     with atomic_write(path) as stream:

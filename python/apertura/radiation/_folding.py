@@ -74,13 +74,14 @@ def fold(grid: Grid, *, polarized: bool) -> Grid:
     Where the two sides of a pole do not make one rectangle, theta keeps its negative values.
     """
     within = _within(grid.theta, grid.phi)
-    grid = _without_seam(grid._replace(theta=_snap_to_poles(grid.theta, within)), within)
+    grid = grid._replace(theta=_snap_to_poles(grid.theta, within))
+    if np.isnan(grid.e_theta[grid.theta % 180 == 0]).any():
+        grid = Grid(grid.theta, grid.phi, grid.e_theta.copy(), grid.e_phi.copy())
+        _fill_poles(grid, polarized)
+    grid = _without_seam(grid, within)
     theta = -_turn(-grid.theta, -180, 0.0) + 0.0
     behind = theta < 0
     if np.array_equal(theta, grid.theta) and not behind.any():
-        if np.isnan(grid.e_theta[[0, -1]]).any():
-            grid = Grid(grid.theta, grid.phi, grid.e_theta.copy(), grid.e_phi.copy())
-            _fill_poles(grid, polarized)
         return grid
 
     sides = [(behind, 180.0, -1.0 if polarized else 1.0), (~behind, 0.0, 1.0)]

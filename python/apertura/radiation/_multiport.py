@@ -1,6 +1,6 @@
 """The Multiport interface."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,14 @@ from apertura._inputs import (
 from apertura._persistent import State
 from apertura.radiation._antenna import Antenna, require_known
 from apertura.radiation._directions import Angles, Component, as_component
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+_NO_SCATTERING = (
+    "this antenna has no scattering matrix; solve it with apertura.coupling.solve, "
+    "or read its port patterns together with a Touchstone file"
+)
 
 
 def as_weights(weights: ArrayLike, ports: int, *, batch: bool = False) -> ComplexArray:
@@ -135,6 +143,23 @@ class Multiport(Antenna):
         ratio: RealArray = np.linalg.norm(reflected, axis=-1) / np.linalg.norm(incident, axis=-1)
         return ratio
 
+    def to_network(self) -> "Network":
+        """The scattering matrix as a scikit-rf Network with one frequency."""
+        import skrf
+
+        if (s := self._scattering_matrix()) is None:
+            raise ValueError(_NO_SCATTERING)
+        frequency = skrf.Frequency.from_f([self.frequency], unit="Hz")
+        z0 = self._handle.reference_impedances()
+        return skrf.Network(frequency=frequency, s=s[None], z0=z0[None], s_def="power")
+
+    def _scattering_matrix(self) -> ComplexArray | None:
+        count = self.port_count
+        if self._handle.reflected_waves(np.ones((count, 1), np.complex128)) is None:
+            return None
+        _core.runtime.require_memory(64.0 * count**2, f"the scattering matrix of {count} ports")
+        return self._handle.reflected_waves(np.eye(count, dtype=np.complex128))
+
     def _scanned_weights(self, theta: ArrayLike, phi: ArrayLike) -> ComplexArray:
         """The weights steered to each direction, of shape (*angles, ports)."""
         scan = np.broadcast(as_real("theta", theta), as_real("phi", phi))
@@ -160,10 +185,7 @@ class Multiport(Antenna):
             raise ValueError("give both theta and phi for a scan, or neither")
         reflected = self._handle.reflected_waves(incident.reshape(-1, self.port_count).T)
         if reflected is None:
-            raise ValueError(
-                "this antenna has no scattering matrix; solve it with apertura.coupling.solve, "
-                "or read its port patterns together with a Touchstone file"
-            )
+            raise ValueError(_NO_SCATTERING)
         return incident, reflected.T.reshape(incident.shape)
 
     def _with_handle(self, handle: Any) -> Self:

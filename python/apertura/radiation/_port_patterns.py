@@ -1,7 +1,7 @@
 """A multiport given by the embedded pattern of each port."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from apertura._inputs import ComplexArray, as_complex, as_positions, read_only
 from apertura._persistent import State
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._multiport import Multiport, as_weights
+
+if TYPE_CHECKING:
+    from skrf import Network
 
 
 class PortPatterns(Multiport, kind="radiation.port_patterns"):
@@ -72,6 +75,12 @@ class PortPatterns(Multiport, kind="radiation.port_patterns"):
     def z0(self) -> ComplexArray:
         """The reference impedance of each port, in ohms."""
         return read_only(self._handle.reference_impedances())
+
+    def to_network(self) -> "Network":
+        """The scattering matrix as a scikit-rf Network with one frequency and the ports' names."""
+        network = super().to_network()
+        network.port_names = None if self._names is None else list(self._names)
+        return network
 
     def __repr__(self) -> str:
         return f"PortPatterns({self.port_count} ports, {self.frequency:g} Hz)"

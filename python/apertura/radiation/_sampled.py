@@ -104,7 +104,7 @@ class SampledPattern(Antenna, kind="radiation.sampled_pattern"):
             "incident_power": _optional_positive("incident_power", incident_power),
         }
         if self._settings["centre"].shape != (3,):
-            raise ValueError(f"centre must be x, y, z in metres, got {centre}")
+            raise ValueError(f"centre must be x, y, z in metres, got {centre!r}")
         if self._settings["centre"].any() and (frequency is None or not has_phase):
             raise ValueError("centre needs a pattern with a frequency and a phase; leave it out")
         self._handle = _core.sampled.SampledPattern(

@@ -1,0 +1,53 @@
+"""[export]: the final antenna in files for other tools."""
+
+from functools import partial
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+import apertura
+from apertura.cli._job import Job
+from apertura.cli._schema import Angle, Angles, Section, Stage
+from apertura.io import write_pattern, write_touchstone
+
+Format = Literal["ffd", "ffs", "cut", "csv"]
+
+_TOOLS = {"ffd": "for HFSS", "ffs": "for CST", "cut": "for GRASP", "csv": "as a table"}
+
+
+class Export(Section, name="export", stage=Stage.STUDY):
+    """Files of the final antenna, written to the output folder."""
+
+    pattern: Format | tuple[Format, ...] = ()
+    """Formats in which to write the far field, as pattern.ffd and so on."""
+    step: Annotated[Angle, Field(gt=0)] | None = None
+    """Between its samples. The default is fine enough to be interpolated."""
+    theta: Angles = ()
+    """Its theta values, in place of the whole range."""
+    phi: Angles = ()
+    """Its phi values, in place of the whole range."""
+    touchstone: bool = False
+    """Writes the scattering matrix as network.sNp."""
+    save: bool = False
+    """Writes antenna.apz, for `ap.load`, for [pattern] and for an element of kind `"file"`."""
+
+    def run(self, job: Job) -> None:
+        antenna = job.antenna
+        formats = [self.pattern] if isinstance(self.pattern, str) else self.pattern
+        if not (formats or self.touchstone or self.save):
+            raise ValueError("nothing is chosen; set pattern, touchstone or save")
+        for kind in dict.fromkeys(formats):
+            write = partial(
+                write_pattern,
+                antenna=antenna,
+                step=self.step,
+                theta=self.theta or None,
+                phi=self.phi or None,
+            )
+            job.file(f"pattern.{kind}", f"The far field, {_TOOLS[kind]}", write)
+        if self.touchstone:
+            network = job.multiport.to_network()
+            name = f"network.s{network.nports}p"
+            job.file(name, "The scattering matrix", partial(write_touchstone, source=network))
+        if self.save:
+            job.file("antenna.apz", "The antenna, for ap.load", partial(apertura.save, obj=antenna))

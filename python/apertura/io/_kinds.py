@@ -1,0 +1,41 @@
+"""Which of the library's readers a file is meant for."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Literal
+
+from ._hfss_index import parse_index
+from ._layout import names_position
+from ._network import holds_network
+from ._pattern import holds_pattern
+from ._store import is_stored
+from ._table import Heading
+from ._text import PathLike, read_text
+from ._weights import names_weight
+
+Kind = Literal["stored", "mesh", "design", "ports", "network", "pattern", "weights", "layout"]
+
+_MESHES = (".msh", ".stl", ".nas", ".bdf", ".fem", ".obj", ".off", ".ply", ".vtk", ".vtu")
+
+
+def kind_of(path: PathLike) -> Kind:
+    """By content; meshes and design files by their extension. Unknown text counts as a layout."""
+    suffix = Path(path).suffix.lower()
+    if is_stored(path) or suffix == ".apz":
+        return "stored"
+    if suffix in _MESHES:
+        return "mesh"
+    if suffix == ".toml":
+        return "design"
+    text = read_text(path)
+    if parse_index(path, text):
+        return "ports"
+    if holds_network(path, text):
+        return "network"
+    if holds_pattern(path, text):
+        return "pattern"
+    words = [Heading.parse(word) for word in re.findall(r"[^\W\d]\w*", text[:2000])]
+    has_weights = any(map(names_weight, words)) or re.search(r"\d[ij]\)?\s*$", text[:2000], re.M)
+    return "weights" if has_weights and sum(map(names_position, words)) < 2 else "layout"

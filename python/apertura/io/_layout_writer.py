@@ -1,0 +1,35 @@
+"""Layouts as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apertura._inputs import as_positions, require_finite
+
+from ._layout import LayoutTable
+from ._text import PathLike, as_text_cell, atomic_write
+
+
+def write_layout(path: PathLike, layout: ArrayLike | LayoutTable) -> None:
+    """Write positions of shape (N, 3), or a `LayoutTable` with all its columns, as CSV."""
+    table = layout if isinstance(layout, LayoutTable) else LayoutTable(as_positions(layout))
+    positions = require_finite("positions", as_positions(table.positions))
+    columns: dict[str, ArrayLike] = {}
+    if table.names is not None:
+        columns["name"] = [as_text_cell(name) for name in table.names]
+    columns |= dict(zip(("x_m", "y_m", "z_m"), positions.T, strict=True))
+    if table.flags is not None:
+        columns["flagged"] = table.flags
+    if table.rotations is not None:
+        columns["rotation_ccw_deg"] = table.rotations
+    if table.weights is not None:
+        columns |= {"amplitude": np.abs(table.weights), "phase_deg": np.angle(table.weights, True)}
+    text = io.StringIO()
+    rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
+    csv.writer(text, lineterminator="\n").writerows([list(columns), *rows])
+    with atomic_write(path) as stream:
+        stream.write(text.getvalue().encode())
