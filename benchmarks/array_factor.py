@@ -1,0 +1,94 @@
+"""ap.array_factor beside FINUFFT, ducc0, phased-array-modeling and NumPy."""
+
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import phased_array
+from _timing import best_time, print_table
+from _workloads import Workload, fastest, random_weights, sphere_grid, standard
+
+import apertura as ap
+
+Row = tuple[object, ...]
+
+
+def fastest_peer(workload: Workload, tol: float) -> tuple[float, str]:
+    return min((fastest(peer), name) for name, peer in workload.peers(tol))
+
+
+def against_nufft(workloads: list[Workload], tol: float) -> Iterator[Row]:
+    ratios = []
+    for workload in workloads:
+        ours = fastest(partial(workload.ours, tol))
+        theirs, name = fastest_peer(workload, tol)
+        errors = [workload.ours(tol, 1), dict(workload.peers(tol))[name](1)]
+        ratios.append(theirs / ours)
+        yield workload.name, ours * 1e3, name, theirs * 1e3, ratios[-1], *map(workload.error, errors)
+    yield "geometric mean", "", "", "", statistics.geometric_mean(ratios), "", ""
+
+
+def against_phased_array_modeling(station: Workload) -> Row:
+    theta, phi = (np.radians(a) for a in np.broadcast_arrays(station.theta, station.phi))
+    x, y, z = station.positions.T
+    peer = partial(
+        phased_array.array_factor_vectorized, theta, phi, x, y, station.weights, 2 * np.pi, z
+    )
+    return row("B", fastest(partial(station.ours, 1e-9)), "phased-array-modeling", best_time(peer))
+
+
+def small_cut() -> Row:
+    positions, weights = ap.layouts.linear(16, 0.5), random_weights(16)
+    theta = np.linspace(0, 180, 181)
+    kz, cosines = 2 * np.pi * positions[:, 2], np.cos(np.radians(theta))
+    ours = best_time(lambda: ap.array_factor(positions, weights, ap.SPEED_OF_LIGHT, theta, 0.0))
+    theirs = best_time(lambda: np.exp(1j * np.outer(cosines, kz)) @ weights)
+    return row("16 elements, a cut of 181", ours, "one line of NumPy", theirs)
+
+
+def many_beams(single: Workload) -> Row:
+    theta, phi = sphere_grid(2)
+    weights = random_weights(1000, len(single.positions))
+    batch = replace(single, weights=weights, theta=theta, phi=phi)
+    # The peers' time is linear in the beams, so they get a fiftieth of them.
+    theirs, name = fastest_peer(replace(batch, weights=weights[:20]), 1e-9)
+    title = f"{single.name}, 1,000 beams on 91 x 181"
+    return row(title, fastest(partial(batch.ours, 1e-9)), f"{name}, 20 beams x 50", 50 * theirs)
+
+
+def many_frequencies(single: Workload) -> Row:
+    frequencies = ap.SPEED_OF_LIGHT * np.linspace(0.9, 1.1, 101)
+
+    def ours(threads: int) -> None:
+        ap.set_thread_count(threads)
+        ap.array_factor(single.positions, single.weights, frequencies, single.theta, single.phi)
+
+    theirs, name = fastest_peer(single, 1e-9)
+    title = f"{single.name}, 101 frequencies over 20 %"
+    return row(title, fastest(ours), f"{name}, the middle one x 101", 101 * theirs)
+
+
+def row(job: str, ours: float, peer: str, theirs: float) -> Row:
+    return job, ours * 1e3, peer, theirs * 1e3, theirs / ours
+
+
+def other_jobs(workloads: list[Workload]) -> Iterator[Row]:
+    yield against_phased_array_modeling(workloads[1])
+    yield small_cut()
+    yield from map(many_beams, workloads[:2])
+    yield from map(many_frequencies, workloads[:2])
+
+
+def main() -> None:
+    workloads = standard()
+    columns = ["ours, ms", "peer", "peer, ms", "times faster"]
+    for tol in (1e-9, 1e-4):
+        heading = [f"tol {tol:g}", *columns, "our error", "peer's error"]
+        print_table(heading, against_nufft(workloads, tol))
+    print_table(["job", *columns], other_jobs(workloads))
+
+
+if __name__ == "__main__":
+    main()
