@@ -2,6 +2,7 @@
 #include "apertura/radiation/point_sum.hpp"
 
 #include "common.hpp"
+#include "radiation/basis.hpp"
 
 namespace apertura::bindings {
 
@@ -13,6 +14,13 @@ void bind_point_sum(py::module_& module) {
       .value("lattice", SumMethod::lattice)
       .value("gridded", SumMethod::gridded)
       .value("sphere", SumMethod::sphere);
+  using Angles = const py::array_t<double, py::array::c_style>&;
+  module.def(
+      "borrowed_list",
+      [](Angles theta, Angles phi) {
+        return Directions::Data::borrow({theta.data(), theta.size()}, {phi.data(), phi.size()});
+      },
+      py::arg().noconvert(), py::arg().noconvert(), py::keep_alive<0, 1>(), py::keep_alive<0, 2>());
   using Columns = const Eigen::Ref<const ComplexMatrix>&;
   module.def("array_factor",
              py::overload_cast<Positions, Columns, const RealVector&, const Directions&, double,

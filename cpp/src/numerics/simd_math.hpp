@@ -44,12 +44,11 @@ struct SinCos {
 
 /// sin(pi x) and cos(pi x) to 4e-16 absolute, for |x| < 2^51. Phases are kept in half turns
 /// because the range reduction is then exact and takes two additions.
-inline SinCos sincos_pi(Batch x) {
+/// Several vectors go step by step together, so that none waits for its own last step.
+template <Count count>
+[[gnu::always_inline]] inline void sincos_pi(const Batch (&x)[count], SinCos (&result)[count]) {
   using Bits = unsigned long long __attribute__((vector_size(sizeof(Batch))));
   using Register = Batch::register_type;
-  const Batch shifted = x + Batch(rounding_shift);
-  const Batch r = x - (shifted - Batch(rounding_shift));
-  const Batch z = r * r;
   // Chebyshev fits in z = r^2 on |r| <= 1/2.
   constexpr double sine[] = {-2.113362735205297e-05, 0.0004659870158043378, -0.0073703643265304155,
                              0.08214587881631043,    -0.599264528825224,    2.5501640398618677,
@@ -58,13 +57,36 @@ inline SinCos sincos_pi(Batch x) {
       4.149564353942586e-06, -0.00010456655338748738, 0.0019295562724817132,
       -0.025806888737002202, 0.23533063012953284,     -1.335262768843447,
       4.058712126416497,     -4.934802200544676,      1.0};
-  Batch s(sine[0]);
-  Batch c(cosine[0]);
-  for (int i = 1; i < 8; ++i) s = xsimd::fma(s, z, Batch(sine[i]));
-  for (int i = 1; i < 9; ++i) c = xsimd::fma(c, z, Batch(cosine[i]));
-  const Bits sign = reinterpret_cast<Bits>(static_cast<Register>(shifted)) << 63U;
-  const Batch flip(reinterpret_cast<Register>(sign));
-  return {(s * r) ^ flip, c ^ flip};
+  Batch flip[count];
+  Batch r[count];
+  Batch z[count];
+#pragma GCC unroll 8
+  for (Count v = 0; v < count; ++v) {
+    const Batch shifted = x[v] + Batch(rounding_shift);
+    const Bits sign = reinterpret_cast<Bits>(static_cast<Register>(shifted)) << 63U;
+    flip[v] = Batch(reinterpret_cast<Register>(sign));
+    r[v] = x[v] - (shifted - Batch(rounding_shift));
+    z[v] = r[v] * r[v];
+    result[v] = {Batch(sine[0]), Batch(cosine[0])};
+  }
+#pragma GCC unroll 8
+  for (int i = 1; i < 9; ++i) {
+#pragma GCC unroll 8
+    for (Count v = 0; v < count; ++v) {
+      Batch& sin = result[v].sin;
+      sin = i < 8 ? xsimd::fma(sin, z[v], Batch(sine[i])) : sin * r[v];
+      result[v].cos = xsimd::fma(result[v].cos, z[v], Batch(cosine[i]));
+    }
+  }
+#pragma GCC unroll 8
+  for (Count v = 0; v < count; ++v) result[v] = {result[v].sin ^ flip[v], result[v].cos ^ flip[v]};
+}
+
+inline SinCos sincos_pi(Batch x) {
+  const Batch one[] = {x};
+  SinCos result[1];
+  sincos_pi(one, result);
+  return result[0];
 }
 
 }  // namespace apertura::detail::APERTURA_ISA

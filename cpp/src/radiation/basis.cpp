@@ -18,8 +18,8 @@ Basis::Basis(const Directions& directions, Index begin, Index count)
   const Directions::Data& data = directions.data();
   if (data.kind == Kind::angles) {
     const auto sincos_degrees = APERTURA_DISPATCH(sincos_degrees);
-    sincos_degrees(data.theta.data() + begin, count, sin_theta.data(), cos_theta.data());
-    sincos_degrees(data.phi.data() + begin, count, sin_phi.data(), cos_phi.data());
+    sincos_degrees(data.listed_theta + begin, count, sin_theta.data(), cos_theta.data());
+    sincos_degrees(data.listed_phi + begin, count, sin_phi.data(), cos_phi.data());
   } else if (data.kind == Kind::grid) {
     const Index columns = data.phi.size();
     for (Index done = 0; done < count;) {

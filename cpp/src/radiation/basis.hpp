@@ -17,6 +17,14 @@ struct Directions::Data {
   /// Of a grid's axes.
   RealVector sin_theta, cos_theta, sin_phi, cos_phi;
   Positions vectors;
+  /// Of a list of angles: `theta` and `phi`, or borrowed arrays that those are filled from on use.
+  const double* listed_theta = nullptr;
+  const double* listed_phi = nullptr;
+  Index listed = 0;
+
+  /// Directions::list without the copy. The arrays must outlive every copy of the result.
+  static Directions borrow(const Eigen::Map<const RealVector>& theta,
+                           const Eigen::Map<const RealVector>& phi);
 };
 
 namespace detail {

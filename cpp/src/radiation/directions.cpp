@@ -21,6 +21,17 @@ std::shared_ptr<Directions::Data> with_angles(Kind kind, RealVector theta, RealV
   return data;
 }
 
+template <class Angles>
+void list_angles(Directions::Data& data, const Angles& theta, const Angles& phi) {
+  if (theta.size() != phi.size()) {
+    detail::fail("theta has ", theta.size(), " angles and phi has ", phi.size(),
+                 "; a list needs as many of each");
+  }
+  data.listed_theta = theta.data();
+  data.listed_phi = phi.data();
+  data.listed = theta.size();
+}
+
 void fill_trig(const RealVector& degrees, RealVector& sin, RealVector& cos) {
   sin.resize(degrees.size());
   cos.resize(degrees.size());
@@ -28,8 +39,14 @@ void fill_trig(const RealVector& degrees, RealVector& sin, RealVector& cos) {
 }
 
 void fill_angles(const Directions::Data& data) {
-  if (data.kind != Kind::vectors) return;
+  if (data.kind == Kind::grid) return;
   std::call_once(data.angles_filled, [&] {
+    if (data.kind == Kind::angles) {
+      if (data.theta.size() == data.listed) return;
+      data.theta = RealVector::Map(data.listed_theta, data.listed);
+      data.phi = RealVector::Map(data.listed_phi, data.listed);
+      return;
+    }
     data.theta.resize(data.vectors.rows());
     data.phi.resize(data.vectors.rows());
     for (Index i = 0; i < data.vectors.rows(); ++i) {
@@ -59,11 +76,18 @@ Directions Directions::grid(RealVector theta, RealVector phi) {
 }
 
 Directions Directions::list(RealVector theta, RealVector phi) {
-  if (theta.size() != phi.size()) {
-    detail::fail("theta has ", theta.size(), " angles and phi has ", phi.size(),
-                 "; a list needs as many of each");
-  }
-  return Directions(with_angles(Kind::angles, std::move(theta), std::move(phi)));
+  const auto data = with_angles(Kind::angles, std::move(theta), std::move(phi));
+  list_angles(*data, data->theta, data->phi);
+  return Directions(data);
+}
+
+Directions Directions::Data::borrow(const Eigen::Map<const RealVector>& theta,
+                                    const Eigen::Map<const RealVector>& phi) {
+  detail::require_finite("theta", theta);
+  detail::require_finite("phi", phi);
+  const auto data = std::make_shared<Data>();
+  list_angles(*data, theta, phi);
+  return Directions(data);
 }
 
 Directions Directions::from_vectors(Positions unit_vectors) {
@@ -83,7 +107,7 @@ Directions::Directions(Direction direction)
 
 Index Directions::size() const {
   if (data_->kind == Kind::vectors) return data_->vectors.rows();
-  return data_->theta.size() * (is_grid() ? data_->phi.size() : 1);
+  return is_grid() ? data_->theta.size() * data_->phi.size() : data_->listed;
 }
 
 bool Directions::is_grid() const { return data_->kind == Kind::grid; }

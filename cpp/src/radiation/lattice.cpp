@@ -100,57 +100,69 @@ bool index_points(const Positions& points, Lattice& lattice) {
 
 /// A triangular lattice has three pairs of equally short steps; take the one with fewest sites.
 void choose_tightest_box(Lattice& lattice) {
-  auto i = lattice.indices.col(0);
-  auto j = lattice.indices.col(1);
-  const auto span = [](const auto& index) { return index.maxCoeff() - index.minCoeff() + 1; };
-  for (const int sign : {1, -1}) {
-    const int diagonal = span(i + sign * j);
-    if (diagonal < span(i) && span(i) >= span(j)) {
-      i += sign * j;
-    } else if (diagonal < span(j)) {
-      j += sign * i;
-    }
+  // Of i, j, i + j and i - j. The first point has indices (0, 0).
+  Eigen::Array4i low = Eigen::Array4i::Zero();
+  Eigen::Array4i high = low;
+  auto& indices = lattice.indices;
+  for (Index n = 0; n < indices.rows(); ++n) {
+    const Eigen::Array4i all(indices(n, 0), indices(n, 1), indices(n, 0) + indices(n, 1),
+                             indices(n, 0) - indices(n, 1));
+    low = low.min(all);
+    high = high.max(all);
   }
-  lattice.sizes = {span(i), span(j)};
-  i.array() -= i.minCoeff();
-  j.array() -= j.minCoeff();
+  Eigen::Array4i span = high - low + 1;
+  const int diagonal = span[2] <= span[3] ? 2 : 3;
+  const int sign = diagonal == 2 ? 1 : -1;
+  const int longer = span[0] >= span[1] ? 0 : 1;
+  if (span[diagonal] < span[longer]) {
+    // i a + j b = (i + sign j) a + j (b - sign a), and likewise with the roles exchanged.
+    indices.col(longer) += sign * indices.col(1 - longer);
+    lattice.steps[1 - longer] -= sign * lattice.steps[longer];
+    low[longer] = indices.col(longer).minCoeff();
+    span[longer] = span[diagonal];
+  }
+  lattice.sizes = {span[0], span[1]};
+  if (span[1] == 1) lattice.steps[1].setZero();
+  lattice.origin += low[0] * lattice.steps[0] + low[1] * lattice.steps[1];
+  for (Index n = 0; n < indices.rows(); ++n) indices.row(n) -= low.head<2>().matrix().transpose();
 }
 
-Vector3 misfit(const Positions& points, const Lattice& lattice, Index n) {
+[[gnu::always_inline]] inline Vector3 misfit(const Positions& points, const Lattice& lattice,
+                                             Index n) {
+  const double i = lattice.indices(n, 0);
+  const double j = lattice.indices(n, 1);
   return (points.row(n).transpose() - lattice.origin) -
-         (lattice.indices(n, 0) * lattice.steps[0] + lattice.indices(n, 1) * lattice.steps[1]);
+         (i * lattice.steps[0] + j * lattice.steps[1]);
 }
 
-/// Least squares for the origin and the steps. A second pass removes the rounding of the sums.
+/// Corrects the origin and the steps by least squares.
 void fit(const Positions& points, Lattice& lattice) {
   const auto count = static_cast<double>(points.rows());
-  const double mean_i = lattice.indices.col(0).cast<double>().sum() / count;
-  const double mean_j = lattice.indices.col(1).cast<double>().sum() / count;
-  lattice.origin = points.row(0);
-  lattice.steps = {Vector3::Zero(), Vector3::Zero()};
-  for (int pass = 0; pass < 2; ++pass) {
-    Vector3 mean = Vector3::Zero();
-    Steps moments{Vector3::Zero(), Vector3::Zero()};
-    double ii = 0;
-    double ij = 0;
-    double jj = lattice.sizes[1] == 1 ? 1 : 0;
-    for (Index n = 0; n < points.rows(); ++n) {
-      const Vector3 rest = misfit(points, lattice, n);
-      const double i = lattice.indices(n, 0) - mean_i;
-      const double j = lattice.indices(n, 1) - mean_j;
-      mean += rest;
-      moments[0] += i * rest;
-      moments[1] += j * rest;
-      ii += i * i;
-      ij += i * j;
-      jj += j * j;
-    }
-    const Vector3 first = (jj * moments[0] - ij * moments[1]) / (ii * jj - ij * ij);
-    const Vector3 second = (ii * moments[1] - ij * moments[0]) / (ii * jj - ij * ij);
-    lattice.steps[0] += first;
-    lattice.steps[1] += second;
-    lattice.origin += mean / count - mean_i * first - mean_j * second;
+  const auto [mean_i, mean_j] = [&] {
+    const auto sums = lattice.indices.cast<Index>().colwise().sum().eval();
+    return std::pair(static_cast<double>(sums[0]) / count, static_cast<double>(sums[1]) / count);
+  }();
+  Vector3 total = Vector3::Zero();
+  Steps moments{Vector3::Zero(), Vector3::Zero()};
+  double ii = 0;
+  double ij = 0;
+  double jj = lattice.sizes[1] == 1 ? 1 : 0;
+  for (Index n = 0; n < points.rows(); ++n) {
+    const Vector3 rest = misfit(points, lattice, n);
+    const double i = lattice.indices(n, 0) - mean_i;
+    const double j = lattice.indices(n, 1) - mean_j;
+    total += rest;
+    moments[0] += i * rest;
+    moments[1] += j * rest;
+    ii += i * i;
+    ij += i * j;
+    jj += j * j;
   }
+  const Vector3 first = (jj * moments[0] - ij * moments[1]) / (ii * jj - ij * ij);
+  const Vector3 second = (ii * moments[1] - ij * moments[0]) / (ii * jj - ij * ij);
+  lattice.steps[0] += first;
+  lattice.steps[1] += second;
+  lattice.origin += total / count - mean_i * first - mean_j * second;
   double worst = 0;
   for (Index n = 0; n < points.rows(); ++n) {
     worst = std::max(worst, misfit(points, lattice, n).squaredNorm());
@@ -165,6 +177,7 @@ std::optional<Lattice> find_lattice(const Positions& points) {
   const double rounding =
       64 * std::numeric_limits<double>::epsilon() * points.cwiseAbs().maxCoeff();
   Lattice lattice{};
+  lattice.origin = points.row(0);
   lattice.steps = first_steps(points, rounding);
   if (lattice.steps[0].isZero(0)) return std::nullopt;
   lattice.indices.resize(points.rows(), 2);

@@ -40,7 +40,7 @@ def array_factor(
         raise ValueError(
             f"frequency must be one number or a list of them, got shape {frequencies.shape}"
         )
-    angles = Angles(theta, phi)
+    angles = Angles(theta, phi, borrow=True)
     values = _core.point_sum.array_factor(
         points,
         np.atleast_2d(rows).T,

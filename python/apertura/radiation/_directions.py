@@ -24,7 +24,8 @@ class Angles:
 
     __slots__ = ("_transposed", "core", "shape")
 
-    def __init__(self, theta: ArrayLike, phi: ArrayLike) -> None:
+    def __init__(self, theta: ArrayLike, phi: ArrayLike, *, borrow: bool = False) -> None:
+        """`borrow` spares a copy of long lists, for a call that keeps no hold of them."""
         theta, phi = as_real("theta", theta), as_real("phi", phi)
         self._transposed = False
         if theta.ndim == 0 or phi.ndim == 0:
@@ -52,9 +53,10 @@ class Angles:
                 self.core = _core.radiation.Directions.grid(theta.ravel(), phi.ravel())
                 return
         _core.runtime.require_memory(32.0 * count, f"a list of {count} directions")
-        self.core = _core.radiation.Directions.list(
-            np.broadcast_to(theta, self.shape).ravel(), np.broadcast_to(phi, self.shape).ravel()
-        )
+        as_list = _core.point_sum.borrowed_list if borrow else _core.radiation.Directions.list
+        if theta.size != count or phi.size != count:
+            theta, phi = np.broadcast_to(theta, self.shape), np.broadcast_to(phi, self.shape)
+        self.core = as_list(theta.ravel(), phi.ravel())
 
     def shaped(self, values: _Array) -> _Array:
         """Give the last axis, one value per direction, the shape of the angles."""

@@ -30,6 +30,7 @@ void for_each_line(const Table& table, Index count, const std::function<void(Ind
 }  // namespace
 
 void pad_to_groups(RealVector& values) {
+  if (values.size() % 8 == 0) return;
   values.conservativeResizeLike(RealVector::Zero((values.size() + 7) / 8 * 8));
 }
 

@@ -59,8 +59,8 @@ class Torus : public TableLayout {
 /// Points in a table, sorted so that they are visited in cache and written without locks.
 class TablePoints {
  public:
-  /// Coordinates are in samples. `layout` must outlive the object.
-  TablePoints(const TableLayout& layout, RealVector x, RealVector y);
+  /// The first `count` coordinates, in samples. `layout` must outlive the object.
+  TablePoints(const TableLayout& layout, Index count, RealVector x, RealVector y);
 
   /// The transpose of gather().
   Table spread(const Eigen::Ref<const ComplexVector>& values) const;

@@ -13,9 +13,8 @@ constexpr Index tile_height = widest_window;
 
 }  // namespace
 
-TablePoints::TablePoints(const TableLayout& layout, RealVector x, RealVector y)
-    : layout_(&layout), order_(x.size()), offsets_(x.size()), s_x_(x.size()), s_y_(x.size()) {
-  const Index count = x.size();
+TablePoints::TablePoints(const TableLayout& layout, Index count, RealVector x, RealVector y)
+    : layout_(&layout), order_(count), offsets_(count), s_x_(count), s_y_(count) {
   const TableShape& shape = layout.shape();
   pad_to_groups(x);
   pad_to_groups(y);

@@ -17,16 +17,18 @@ double slowness() {
 /// From 0 for a table that fits the cache of one core to 1 for one in main memory.
 double misses(const Grid& grid) { return std::clamp(std::log2(grid.bytes() / 8e5) / 4, 0.0, 1.0); }
 
+/// The vector operations on the samples under a window.
 double window_area(const Grid& grid, Index width) {
-  const auto across = static_cast<double>(width);
-  return grid.lines > 1 ? across * (across + 3) * slowness() : 4 * across;
+  const Index pairs = simd_width() / 2;
+  const Index vectors = (width + 2 * pairs - 2) / pairs;
+  return static_cast<double>(grid.lines > 1 ? width * vectors : 0);
 }
 
 }  // namespace
 
 double direct(double points, double targets, double columns) {
   const double passes = std::ceil(columns / 96);
-  const double per_term = columns > 1 ? 0.85 * passes + 0.13 * columns : 0.9;
+  const double per_term = columns > 1 ? 1.25 * passes + 0.16 * columns : 1.35;
   return std::max(targets, 8.0) * (points * per_term * slowness() + 4 * passes + 2 * columns);
 }
 
@@ -47,11 +49,15 @@ double fft(const Grid& grid, double line_share, double column_share) {
 double copy(const Grid& grid) { return grid.bytes() / 16 * (0.7 + 3 * misses(grid)); }
 
 double read(const Grid& grid, Index width, bool is_scattered) {
-  const double waits = is_scattered ? 0.1 + 0.9 * misses(grid) : 0.3 * misses(grid);
-  return 7 * std::sqrt(slowness()) + window_area(grid, width) * (0.2 + waits);
+  const double waits = misses(grid) * (is_scattered ? 2.5 : 0.6);
+  const double sorting = is_scattered && grid.lines > 1 && grid.bytes() > 1e5 ? 14 : 0;
+  return (9 + 0.7 * static_cast<double>(width)) * std::sqrt(slowness()) + sorting +
+         window_area(grid, width) * (0.65 + waits);
 }
 
-double spread(const Grid& grid, Index width) { return 12 + 0.27 * window_area(grid, width); }
+double spread(const Grid& grid, Index width) {
+  return 8 + 1.5 * static_cast<double>(width) + 0.9 * window_area(grid, width);
+}
 
 double sort() { return 20; }
 

@@ -8,6 +8,8 @@ namespace {
 /// Vectors of targets and columns of weights whose sums fill the registers.
 constexpr Count tile_vectors = lanes == 8 ? 2 : 1;
 constexpr Count tile_columns = 3;
+/// Phasors in the making at once.
+constexpr Count in_flight = 4;
 /// Points whose phasors are kept for all columns.
 constexpr Count chunk = 96;
 
@@ -29,26 +31,44 @@ struct Accumulator {
   }
 };
 
-[[gnu::always_inline]] inline SinCos phasor(const double* point, const DirectTargets& targets,
-                                            Count at) {
-  Batch phase = load(targets.x + at) * Batch(point[0]);
-  phase = xsimd::fma(load(targets.y + at), Batch(point[1]), phase);
-  return sincos_pi(xsimd::fma(load(targets.z + at), Batch(point[2]), phase));
+[[gnu::always_inline]] inline Batch phase(const double* point, const DirectTargets& targets,
+                                          Count at) {
+  const Batch x = load(targets.x + at) * Batch(point[0]);
+  const Batch xy = xsimd::fma(load(targets.y + at), Batch(point[1]), x);
+  return xsimd::fma(load(targets.z + at), Batch(point[2]), xy);
 }
 
-template <Count vectors>
+/// The phasors of `points` points for `vectors` vectors of targets, the latter changing fastest.
+template <Count points, Count vectors>
+[[gnu::always_inline]] inline void fill_phasors(const double* first, const DirectTargets& targets,
+                                                Count at, SinCos (&phasors)[points * vectors]) {
+  Batch phases[points * vectors];
+#pragma GCC unroll 8
+  for (Count i = 0; i < points * vectors; ++i) {
+    phases[i] = phase(first + 3 * (i / vectors), targets, at + i % vectors * lanes);
+  }
+  sincos_pi(phases, phasors);
+}
+
 void add_one_column(const DirectTerms& terms, const DirectTargets& targets, Count at,
                     DirectSums& sums) {
-  Accumulator total[vectors];
-  for (Count n = 0; n < terms.count; ++n) {
-    const Batch re(terms.weights[2 * n]);
-    const Batch im(terms.weights[2 * n + 1]);
-#pragma GCC unroll 4
-    for (Count v = 0; v < vectors; ++v) {
-      total[v].add(phasor(terms.points + 3 * n, targets, at + v * lanes), re, im);
+  Accumulator total;
+  const double* points = terms.points;
+  const double* weights = terms.weights;
+  Count left = terms.count;
+  for (; left >= in_flight; left -= in_flight, points += 3 * in_flight, weights += 2 * in_flight) {
+    SinCos phasors[in_flight];
+    fill_phasors<in_flight, 1>(points, targets, at, phasors);
+#pragma GCC unroll 8
+    for (Count n = 0; n < in_flight; ++n) {
+      total.add(phasors[n], Batch(weights[2 * n]), Batch(weights[2 * n + 1]));
     }
   }
-  for (Count v = 0; v < vectors; ++v) total[v].add_to(sums, at + v * lanes);
+  for (Count n = 0; n < left; ++n) {
+    const SinCos phasor = sincos_pi(phase(points + 3 * n, targets, at));
+    total.add(phasor, Batch(weights[2 * n]), Batch(weights[2 * n + 1]));
+  }
+  total.add_to(sums, at);
 }
 
 template <Count columns>
@@ -78,9 +98,7 @@ void add_many_columns(const DirectTerms& terms, const DirectTargets& targets, Di
     const Count count = terms.count - first < chunk ? terms.count - first : chunk;
     for (Count at = 0; at < targets.count; at += tile_vectors * lanes) {
       for (Count n = 0; n < count; ++n) {
-        for (Count v = 0; v < tile_vectors; ++v) {
-          phasors[n][v] = phasor(terms.points + 3 * (first + n), targets, at + v * lanes);
-        }
+        fill_phasors<1, tile_vectors>(terms.points + 3 * (first + n), targets, at, phasors[n]);
       }
       for (Count c = 0; c < terms.columns; c += tile_columns) {
         const Count left = terms.columns - c;
@@ -99,9 +117,7 @@ void add_terms(const DirectTerms& terms, const DirectTargets& targets, DirectSum
     add_many_columns(terms, targets, sums);
     return;
   }
-  Count at = 0;
-  for (; targets.count - at > lanes; at += 2 * lanes) add_one_column<2>(terms, targets, at, *sums);
-  if (at < targets.count) add_one_column<1>(terms, targets, at, *sums);
+  for (Count at = 0; at < targets.count; at += lanes) add_one_column(terms, targets, at, *sums);
 }
 
 }  // namespace apertura::detail::APERTURA_ISA

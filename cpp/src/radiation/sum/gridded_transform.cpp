@@ -63,7 +63,7 @@ class GriddedTransform : public TwoWayTransform {
     map_.depth = phase_per_height_ * (layers_.pitch() / (2 * pi));
     // Where most points are in most layers, one sorted set serves all of them.
     if (4 * layers_.count() <= 5 * layers_.layers_per_point()) {
-      all_points_.emplace(torus_, coordinates_[0], coordinates_[1]);
+      all_points_.emplace(torus_, corrections_.size(), coordinates_[0], coordinates_[1]);
     }
   }
 
@@ -150,7 +150,7 @@ class GriddedTransform : public TwoWayTransform {
   }
 
   TablePoints points_in(const Layers::Range& range) const {
-    return {torus_, coordinates_[0].segment(range.begin, range.count),
+    return {torus_, range.count, coordinates_[0].segment(range.begin, range.count),
             coordinates_[1].segment(range.begin, range.count)};
   }
 

@@ -9,53 +9,83 @@
 namespace apertura::detail {
 namespace {
 
-/// Zeroed, because kernels work on whole vectors past the last direction.
-struct Scratch {
-  alignas(64) std::array<double, block_size> x{}, y{}, half_turns{}, scale{};
-  alignas(64) std::array<Complex, block_size> values;
+/// What a run of directions needs for a look-up. Kernels write whole groups of 8.
+struct Lookup {
+  explicit Lookup(Index count)
+      : x(RealVector::Zero((count + 7) / 8 * 8)), y(x), half_turns(x.size()), scale(x.size()) {}
+
+  /// `sign` is that of the phase.
+  void fill(const PlaneMap& map, double sign, const Directions& directions, Index begin,
+            Index count) {
+    const auto project_directions = APERTURA_DISPATCH(project_directions);
+    for (Index done = 0; done < count; done += block_size) {
+      const Basis basis(directions, begin + done, std::min(block_size, count - done));
+      const auto project = [&](const Vector3& vector, double offset, RealVector& result) {
+        project_directions({basis.sin_theta.data(), basis.cos_theta.data(), basis.sin_phi.data(),
+                            basis.cos_phi.data(), basis.count},
+                           vector.data(), offset, &result[done]);
+      };
+      if (!map.x.isZero(0)) project(map.x, map.x0, x);
+      if (!map.y.isZero(0)) project(map.y, map.y0, y);
+      project(map.phase * (sign / pi), 0, half_turns);
+      if (map.depth_window != nullptr) project(map.depth, 0, scale);
+    }
+    is_scaled = map.depth_window != nullptr;
+    if (is_scaled) map.depth_window->to_corrections(scale.data(), count);
+  }
+
+  /// Multiplies by the phase and the correction for depth.
+  void apply(const Complex* from, Index count, bool add, Complex* to) const {
+    const auto modulate = APERTURA_DISPATCH(modulate);
+    modulate(reinterpret_cast<const double*>(from), half_turns.data(),
+             is_scaled ? scale.data() : nullptr, count, add, reinterpret_cast<double*>(to));
+  }
+
+  RealVector x, y, half_turns, scale;
+  bool is_scaled = false;
 };
 
-void for_each_block(const Directions& directions,
-                    const std::function<void(const Basis&, Scratch&)>& visit) {
-  parallel_for(directions.size(), 8 * block_size, [&](Index begin, Index end) {
-    Scratch scratch;
-    for (Index first = begin; first < end; first += block_size) {
-      visit(Basis(directions, first, std::min(block_size, end - first)), scratch);
-    }
-  });
-}
+constexpr Index piece = 8 * block_size;
 
-void project(const Basis& basis, const Vector3& vector, double offset,
-             std::array<double, block_size>& result) {
-  const auto project_directions = APERTURA_DISPATCH(project_directions);
-  project_directions({basis.sin_theta.data(), basis.cos_theta.data(), basis.sin_phi.data(),
-                      basis.cos_phi.data(), basis.count},
-                     vector.data(), offset, result.data());
-}
-
-/// to = from * exp(sign j r_hat . phase) / Phi(r_hat . depth)
-void apply_factor(const PlaneMap& map, double sign, const Basis& basis, Scratch& scratch,
-                  const Complex* from, bool add, Complex* to) {
-  project(basis, map.phase * (sign / pi), 0, scratch.half_turns);
-  if (map.depth_window != nullptr) {
-    project(basis, map.depth, 0, scratch.scale);
-    map.depth_window->to_corrections(scratch.scale.data(), basis.count);
-  }
-  const auto modulate = APERTURA_DISPATCH(modulate);
-  modulate(reinterpret_cast<const double*>(from), scratch.half_turns.data(),
-           map.depth_window != nullptr ? scratch.scale.data() : nullptr, basis.count, add,
-           reinterpret_cast<double*>(to));
+/// Whether neighbours in the list lie far apart in a table too large for the nearest cache.
+bool is_scattered(const PlaneMap& map, const TableShape& shape, const Directions& directions) {
+  constexpr Index sample = 32;
+  if (directions.is_grid() || directions.size() < piece) return false;
+  if (shape.size_y == 1 || shape.size_y * shape.stride < 6000) return false;
+  Lookup lookup(sample);
+  lookup.fill(map, 1, directions, directions.size() / 2, sample);
+  const auto jumps = [](const RealVector& at) {
+    return (at.tail(sample - 1) - at.head(sample - 1)).array().abs();
+  };
+  return 2 * (jumps(lookup.x) + jumps(lookup.y) > 16).count() > sample;
 }
 
 }  // namespace
 
 void PlaneMap::read(const TableLayout& layout, const Table& table, const Directions& directions,
                     bool add, Column values) const {
-  for_each_block(directions, [&](const Basis& basis, Scratch& scratch) {
-    project(basis, x, x0, scratch.x);
-    if (layout.shape().size_y > 1) project(basis, y, y0, scratch.y);
-    layout.read(table, basis.count, scratch.x.data(), scratch.y.data(), scratch.values.data());
-    apply_factor(*this, 1, basis, scratch, scratch.values.data(), add, &values[basis.begin]);
+  if (is_scattered(*this, layout.shape(), directions)) {
+    // Sorting pays once several directions of a run share each cache line.
+    const Index longest = std::max(piece, directions.size() / (2 * available_threads()));
+    const Index run = std::clamp(table.size() / 16, piece, std::min(longest, 32 * piece));
+    parallel_for(directions.size(), run, [&](Index begin, Index end) {
+      const Index count = end - begin;
+      Lookup lookup(count);
+      lookup.fill(*this, 1, directions, begin, count);
+      const TablePoints points(layout, count, std::move(lookup.x), std::move(lookup.y));
+      lookup.apply(points.gather(table).data(), count, add, &values[begin]);
+    });
+    return;
+  }
+  parallel_for(directions.size(), piece, [&](Index begin, Index end) {
+    Lookup lookup(std::min(block_size, end - begin));
+    std::array<Complex, block_size> found;
+    for (Index first = begin; first < end; first += block_size) {
+      const Index count = std::min(block_size, end - first);
+      lookup.fill(*this, 1, directions, first, count);
+      layout.read(table, count, lookup.x.data(), lookup.y.data(), found.data());
+      lookup.apply(found.data(), count, add, &values[first]);
+    }
   });
 }
 
@@ -64,24 +94,27 @@ Table PlaneMap::spread(const TableLayout& layout, const Directions& directions,
   RealVector xs(directions.size());
   RealVector ys(directions.size());
   ComplexVector shifted(directions.size());
-  for_each_block(directions, [&](const Basis& basis, Scratch& scratch) {
-    project(basis, x, x0, scratch.x);
-    project(basis, y, y0, scratch.y);
-    std::copy_n(scratch.x.begin(), basis.count, &xs[basis.begin]);
-    std::copy_n(scratch.y.begin(), basis.count, &ys[basis.begin]);
-    apply_factor(*this, -1, basis, scratch, values.data() + basis.begin, false,
-                 &shifted[basis.begin]);
+  parallel_for(directions.size(), piece, [&](Index begin, Index end) {
+    const Index count = end - begin;
+    Lookup lookup(count);
+    lookup.fill(*this, -1, directions, begin, count);
+    xs.segment(begin, count) = lookup.x.head(count);
+    ys.segment(begin, count) = lookup.y.head(count);
+    lookup.apply(values.data() + begin, count, false, &shifted[begin]);
   });
-  return TablePoints(layout, std::move(xs), std::move(ys)).spread(shifted);
+  return TablePoints(layout, directions.size(), std::move(xs), std::move(ys)).spread(shifted);
 }
 
 void shift_phase(const Directions& directions, const Vector3& phase, Column values) {
   if (phase.isZero(0)) return;
   PlaneMap map;
   map.phase = phase;
-  for_each_block(directions, [&](const Basis& basis, Scratch& scratch) {
-    std::copy_n(&values[basis.begin], basis.count, scratch.values.begin());
-    apply_factor(map, 1, basis, scratch, scratch.values.data(), false, &values[basis.begin]);
+  parallel_for(directions.size(), piece, [&](Index begin, Index end) {
+    const Index count = end - begin;
+    Lookup lookup(count);
+    lookup.fill(map, 1, directions, begin, count);
+    const ComplexVector before = values.segment(begin, count);
+    lookup.apply(before.data(), count, false, &values[begin]);
   });
 }
 

@@ -33,14 +33,18 @@ double highest_harmonic(double x, double tol) {
 struct Sampling {
   Sampling(const Sources& sources, double tol) {
     const Cloud& cloud = *sources.cloud;
-    const Geometry& box = cloud.geometry();
-    // The origin saves two changes of phase, if it is as good a centre.
-    const bool keeps_origin = cloud.reach() <= 1.03 * box.radius;
-    centre = keeps_origin ? Vector3::Zero() : box.centre;
-    const double radius = keeps_origin ? cloud.reach() : box.radius;
-    const double across = radius_about_axis(cloud.positions(), centre, Vector3::UnitZ());
-    polar = highest_harmonic(sources.k() * radius, truncation_share * tol);
-    azimuthal = highest_harmonic(sources.k() * across, truncation_share * tol);
+    centre = (cloud.low() + cloud.high()) / 2;
+    // The origin saves two changes of phase, if it is nearly as good a centre.
+    if (centre.norm() <= 0.03 * cloud.reach()) centre.setZero();
+    double radius_squared = 0;
+    double across_squared = 0;
+    for (Index n = 0; n < cloud.size(); ++n) {
+      const Vector3 offset = cloud.positions().row(n).transpose() - centre;
+      radius_squared = std::max(radius_squared, offset.squaredNorm());
+      across_squared = std::max(across_squared, offset.head<2>().squaredNorm());
+    }
+    polar = highest_harmonic(sources.k() * std::sqrt(radius_squared), truncation_share * tol);
+    azimuthal = highest_harmonic(sources.k() * std::sqrt(across_squared), truncation_share * tol);
   }
 
   bool is_countable() const { return polar * azimuthal < 1e9; }
@@ -180,14 +184,12 @@ class SphereTransform : public Transform {
 
 }  // namespace
 
-Estimate estimate_sphere(const Request& request) {
+Estimate estimate_sphere(const Request& request, double time_to_beat) {
   Estimate best;
   const Sampling sampling(request.sources, request.tol);
   if (!sampling.is_countable()) return best;
   const Sizes sizes = sampling.sizes();
   const cost::Grid modes{static_cast<double>(sizes[0]), static_cast<double>(sizes[1])};
-  const double sampling_time = Summation::time_of_samples(
-      {request.sources, sampling.directions(), request.columns, sample_share * request.tol});
   const Directions& directions = request.directions;
   const auto count = static_cast<double>(directions.size());
   const auto columns = static_cast<double>(request.columns);
@@ -205,12 +207,16 @@ Estimate estimate_sphere(const Request& request) {
                   static_cast<double>(directions.theta().size()) * (300 + 0.2 * width * grid.length)
             : count * cost::read(grid, window.width, !directions.is_grid());
     best.consider({{SumMethod::sphere, request.tol, window, {}, {}},
-                   request.setup_share * (2 * cost::window() + sampling_time + columns * setup) +
+                   request.setup_share * (2 * cost::window() + columns * setup) +
                        columns * reading + (needs_angles ? 90 * count : 0),
                    grid.bytes() + 2 * modes.bytes(),
                    grid.bytes()},
                   request);
   }
+  if (!(best.time < time_to_beat)) return {};
+  best.time += request.setup_share *
+               Summation::time_of_samples({request.sources, sampling.directions(), request.columns,
+                                           sample_share * request.tol});
   return best;
 }
 

@@ -45,8 +45,8 @@ bool shares_columns(const Estimate& estimate, Index columns) {
 Estimate estimate_by(const Request& request, SumMethod method) {
   if (method == SumMethod::lattice) return estimate_lattice(request);
   if (method == SumMethod::gridded) return estimate_gridded(request);
-  if (method == SumMethod::sphere) return estimate_sphere(request);
-  return estimate_direct(request);
+  if (method == SumMethod::sphere) return estimate_sphere(request, HUGE_VAL);
+  return estimate_direct(request, 0);
 }
 
 /// Whether the direct sum is slow enough to be worth looking at the points for.
@@ -66,11 +66,12 @@ Estimate best_by_plane(const Request& request, Estimate best) {
   const bool is_dense = lattice.applies() && sites() < 3 * request.sources.cloud->size();
   if (!is_dense && best.time > 8 * cost::window())
     best.consider(estimate_gridded(request), request);
+  best.consider(estimate_direct(request, best.time), request);
   return best;
 }
 
 Estimate best_two_way(const Request& request) {
-  const Estimate direct = estimate_direct(request);
+  const Estimate direct = estimate_direct(request, 0);
   return is_worth_analysis(request, direct) ? best_by_plane(request, direct) : direct;
 }
 
@@ -120,12 +121,12 @@ Estimate Summation::choose(const Request& request, SumMethod method) const {
   if (method == SumMethod::separable) return separable(HUGE_VAL);
   if (method != SumMethod::automatic) return estimate_by(request, method);
 
-  const Estimate direct = estimate_direct(request);
+  const Estimate direct = estimate_direct(request, 0);
   if (!is_worth_analysis(request, direct)) return direct;
   Estimate best = best_by_plane(request, direct);
   best.consider(separable(best.time), request);
   if (use_ != Use::samples && best.time > 20 * cost::window()) {
-    best.consider(estimate_sphere(request), request);
+    best.consider(estimate_sphere(request, best.time), request);
   }
   return best;
 }

@@ -20,16 +20,16 @@ void Estimate::consider(const Estimate& other, const Request& request) {
   if (other.time < time && other.working_bytes <= 5e8 + 256 * job) *this = other;
 }
 
-Estimate estimate_direct(const Request& request) {
+Estimate estimate_direct(const Request& request, double time_to_beat) {
   const Cloud& cloud = *request.sources.cloud;
   const auto points = static_cast<double>(cloud.size());
   const auto columns = static_cast<double>(request.columns);
-  auto count = static_cast<double>(request.directions.size());
+  const auto count = static_cast<double>(request.directions.size());
   if (request.is_adjoint) return {{}, cost::direct(count, points, columns) + 10 * count};
-  if (const auto pairs = Antipodes::find(cloud, request.directions)) {
-    count = static_cast<double>(pairs->size());
-  }
-  return {{}, cost::direct(points, count, columns)};
+  const double unpaired = cost::direct(points, count, columns);
+  if (unpaired / 2 >= time_to_beat) return {{}, unpaired};
+  const auto pairs = Antipodes::find(cloud, request.directions);
+  return {{}, pairs ? cost::direct(points, static_cast<double>(pairs->size()), columns) : unpaired};
 }
 
 }  // namespace apertura::detail
