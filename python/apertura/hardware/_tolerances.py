@@ -1,0 +1,113 @@
+"""Random errors of the ports, and their mean effect in closed form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apertura._inputs import ComplexArray, RealArray, as_number, as_real, require_finite
+from apertura.hardware._weights import wavenumber
+from apertura.radiation._directions import Angles, Component
+from apertura.radiation._multiport import Multiport
+from apertura.synthesis._check import magnitude
+from apertura.synthesis._controls import Controls
+from apertura.synthesis._samples import Samples, lengths
+
+_NEPERS_PER_DB = np.log(10) / 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Errors:
+    """Standard deviations of normal errors that are independent from port to port."""
+
+    amplitude_db: float = 0.0
+    phase: float = 0.0
+    """Degrees."""
+    position: float | tuple[float, float, float] = 0.0
+    """Metres along each of x, y and z. A port's pattern moves with it and keeps its shape."""
+    failure_rate: float = 0.0
+    """The probability that a port radiates nothing."""
+
+    def __post_init__(self) -> None:
+        for name, most in (("amplitude_db", 20), ("phase", 360), ("failure_rate", 1)):
+            if not 0 <= (value := as_number(name, getattr(self, name))) < most:
+                raise ValueError(f"{name} must be at least 0 and below {most}, got {value:g}")
+            object.__setattr__(self, name, value)
+        spread = require_finite("position", as_real("position", self.position))
+        if spread.shape not in ((), (3,)) or (spread < 0).any():
+            raise ValueError(
+                f"position must be one or three lengths of 0 or more, got {self.position}"
+            )
+        object.__setattr__(
+            self, "position", tuple(spread.tolist()) if spread.ndim else float(spread)
+        )
+
+    def _draw(
+        self, key: tuple[int, int], shape: tuple[int, int]
+    ) -> tuple[ComplexArray, RealArray | None]:
+        """Factors on the weights, and displacements. Each kind of error has its own stream."""
+
+        def stream(kind: int) -> np.random.Generator:
+            return np.random.default_rng([*key, kind])
+
+        factors = np.ones(shape, complex)
+        if self.phase:
+            angles = np.radians(self.phase) * stream(0).standard_normal(shape)
+            np.cos(angles, out=factors.real)
+            np.sin(angles, out=factors.imag)
+        if self.amplitude_db:
+            factors *= np.exp(_NEPERS_PER_DB * self.amplitude_db * stream(1).standard_normal(shape))
+        if self.failure_rate:
+            factors *= stream(2).random(shape) >= self.failure_rate
+        if not np.any(self.position):
+            return factors, None
+        return factors, np.multiply(self.position, stream(3).standard_normal((*shape, 3)))
+
+
+def as_errors(errors: object) -> Errors:
+    if not isinstance(errors, Errors):
+        raise ValueError(
+            f"errors must be a hardware.Errors, such as Errors(phase=5); got {errors!r}"
+        )
+    return errors
+
+
+def reference_beam(multiport: Multiport, component: Component) -> tuple[tuple[float, float], float]:
+    """The direction and volts of 0 dB: the steering, or the peak if that is far stronger."""
+    peak = multiport.peak(component=component)
+    strongest = float(magnitude(multiport, peak.theta, peak.phi, component))
+    if (aim := multiport.steering) is not None:
+        field = float(magnitude(multiport, *aim, component))
+        if field > strongest / 10:
+            return aim, field
+    return (peak.theta, peak.phi), strongest
+
+
+def expected_level_db(
+    multiport: Multiport,
+    errors: Errors,
+    theta: ArrayLike,
+    phi: ArrayLike,
+    *,
+    component: Component = "total",
+) -> RealArray:
+    """The mean power pattern under `errors`, relative to the beam without them.
+
+    With a random factor g on each port's field, it is |E g|^2 times the pattern plus
+    var(g) times the sum of the ports' own power patterns.
+    """
+    controls, errors = Controls(multiport, component), as_errors(errors)
+    angles = Angles(theta, phi)
+    samples = Samples.at(angles.core, controls.core_component)
+    nominal = magnitude(multiport, theta, phi, component) ** 2
+    powers = np.abs(multiport.weights) ** 2
+    apart = np.concatenate(
+        [[], *(powers @ lengths(block) ** 2 for block in controls.blocks(samples))]
+    )
+    paths = wavenumber(multiport.frequency) * samples.vectors * errors.position
+    phase_variance = np.radians(errors.phase) ** 2 + angles.shaped((paths**2).sum(axis=1))
+    variance, alive = (_NEPERS_PER_DB * errors.amplitude_db) ** 2, 1 - errors.failure_rate
+    coherent = alive**2 * np.exp(variance - phase_variance)
+    mean = coherent * nominal + (alive * np.exp(2 * variance) - coherent) * angles.shaped(apart)
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 * np.log10(mean / reference_beam(multiport, component)[1] ** 2))

@@ -1,0 +1,75 @@
+"""How well any antenna meets a mask."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apertura._inputs import RealArray, as_number
+from apertura.radiation._antenna import Antenna, require_known
+from apertura.radiation._directions import Angles, Component
+from apertura.synthesis._exchange import decibels
+from apertura.synthesis._mask import Limit, Mask, as_mask
+from apertura.synthesis._samples import Samples, lengths
+from apertura.synthesis._survey import Survey
+from apertura.synthesis._vectors import angles_of
+
+
+@dataclass(frozen=True)
+class MaskCheck:
+    """The place where a pattern comes closest to an upper limit, or exceeds it most."""
+
+    margin_db: float
+    """Positive where the mask is met. For a shaped mask, the upper and lower margins added."""
+    theta: float
+    phi: float
+    reference_db: float
+    """The field that stands for the mask's 0 dB, in decibels over 1 V."""
+
+
+def check_mask(
+    antenna: Antenna,
+    mask: Mask | Iterable[Limit],
+    theta: float | None = None,
+    phi: float | None = None,
+    *,
+    component: Component = "total",
+) -> MaskCheck:
+    """Search a fine grid, and between its points, for the pattern's least margin.
+
+    Upper limits are relative to the field towards (theta, phi), by default the peak. A pattern
+    under a mask with lower limits is scaled to lie midway between them instead.
+    """
+    if not isinstance(antenna, Antenna):
+        raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}")
+    if (theta is None) != (phi is None):
+        raise ValueError("give both theta and phi, or neither")
+    antenna._component(component)
+    mask = as_mask(mask)
+    extremes = Survey(antenna, mask, component).extremes(antenna._handle)
+    if mask.is_shaped:
+        reference = float(np.sqrt(extremes.highest * extremes.lowest))
+        excess = extremes.excess
+    else:
+        if theta is None or phi is None:
+            peak = antenna.peak(component=component)
+            theta, phi = peak.theta, peak.phi
+        reference = float(
+            magnitude(antenna, as_number("theta", theta), as_number("phi", phi), component)
+        )
+        excess = extremes.highest / max(reference, 1e-100)
+    worst = np.argmax(np.where(extremes.samples.is_lower, -1, extremes.ratios))
+    place = angles_of(extremes.samples.vectors[worst])
+    return MaskCheck(-decibels(excess), float(place[0]), float(place[1]), decibels(reference))
+
+
+def magnitude(
+    antenna: Antenna, theta: ArrayLike, phi: ArrayLike, component: Component
+) -> RealArray:
+    """Volts of one component, or of the total field."""
+    angles = Angles(theta, phi)
+    samples = Samples.at(angles.core, antenna._component(component))
+    return angles.shaped(
+        require_known(lengths(samples.pairs(*antenna._handle.field(angles.core, 1e-10))))
+    )

@@ -1,0 +1,188 @@
+"""Where a pattern comes closest to its mask, found on a fine grid and refined between its points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from apertura import _core
+from apertura._inputs import RealArray
+from apertura.radiation._antenna import Antenna
+from apertura.radiation._directions import Component, as_component
+from apertura.synthesis._mask import Level, Mask, level_at
+from apertura.synthesis._region import BoolArray, Region
+from apertura.synthesis._samples import CoreComponent, Samples, lengths
+from apertura.synthesis._shape import Shape
+from apertura.synthesis._vectors import as_directions, polar_vectors
+
+# Samples per lobe, a lobe being pi / degree radians wide.
+_GRID_DENSITY = (5.0, 24.0)
+_EDGE_DENSITY = 48.0
+_SMALL_GRID = 12_000
+_HALVINGS = 4
+_NEIGHBOURS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """Local maxima under the upper limits and local minima over the lower ones."""
+
+    samples: Samples
+    ratios: RealArray
+
+    @property
+    def highest(self) -> float:
+        return float(self.ratios[~self.samples.is_lower].max(initial=0))
+
+    @property
+    def lowest(self) -> float:
+        """1 without lower limits."""
+        lower = self.ratios[self.samples.is_lower]
+        return float(lower.min()) if lower.size else 1.0
+
+    @property
+    def excess(self) -> float:
+        """The factor by which the pattern misses the mask: at most 1 where it is met."""
+        return self.highest / max(self.lowest, 1e-100)
+
+    def beyond(self, level: float) -> Samples:
+        """The maxima above `level`, and the minima that break their limit."""
+        return self.samples[np.where(self.samples.is_lower, self.ratios < 1, self.ratios > level)]
+
+
+@dataclass(frozen=True)
+class _Bound:
+    region: Region
+    level: Level
+    component: CoreComponent
+    is_lower: bool
+
+    def at(self, vectors: RealArray) -> Samples:
+        bound = 10 ** (level_at(self.level, vectors) / 20)
+        factors = Samples.at(as_directions(vectors), self.component).factors / bound
+        return Samples(vectors, factors, np.full(len(vectors), self.is_lower))
+
+
+class _Grid:
+    """Polar angle and azimuth about the antenna's longest axis, so that a line needs few."""
+
+    def __init__(self, shape: Shape, density: float) -> None:
+        rows = int(np.ceil(density * shape.polar_degree))
+        columns = int(np.ceil(density * 2 * shape.azimuth_degree)) + 8
+        _core.runtime.require_memory(250.0 * rows * columns, "checking the mask of this antenna")
+        self.steps = np.array([np.pi / rows, 2 * np.pi / columns])
+        self.polar = (np.arange(rows) + 0.5) * self.steps[0]
+        self.azimuth = np.arange(columns) * self.steps[1]
+        self.vectors = polar_vectors(shape.frame, self.polar[:, None], self.azimuth[None, :])
+
+
+class Survey:
+    """A mask laid over the directions of one antenna."""
+
+    def __init__(self, antenna: Antenna, mask: Mask, component: Component) -> None:
+        self.shape = shape = Shape(antenna)
+        self._bounds = [
+            _Bound(
+                limit.region if is_lower else limit.region & shape.visible,
+                level,
+                as_component(limit.component or component),
+                is_lower,
+            )
+            for limit in mask.limits
+            for level, is_lower in ((limit.upper_db, False), (limit.lower_db, True))
+            if level is not None
+        ]
+        lobes = shape.polar_degree * (2 * shape.azimuth_degree + 1)
+        self._grid = _Grid(shape, float(np.clip(np.sqrt(_SMALL_GRID / lobes), *_GRID_DENSITY)))
+        self._inside = [bound.region._holds(self._grid.vectors) for bound in self._bounds]
+        self._interiors = [
+            bound.at(self._grid.vectors[inside])
+            for bound, inside in zip(self._bounds, self._inside, strict=True)
+        ]
+        self._arcs = list(self._edges(_EDGE_DENSITY, 65))
+        if not self._arcs and not any(map(len, self._interiors)):
+            raise ValueError(
+                "no direction in which the antenna radiates is bounded; use a smaller main lobe "
+                "or a larger region"
+            )
+
+    def coarse(self, density: float) -> Samples:
+        """The mask at `density` samples per lobe, for a solver to start from."""
+        grid = _Grid(self.shape, density)
+        # Rings near the poles need fewer points.
+        counts = np.ceil(8 + (len(grid.azimuth) - 8) * np.sin(grid.polar)).astype(int)
+        azimuths = np.concatenate([np.arange(count) * (2 * np.pi / count) for count in counts])
+        vectors = polar_vectors(self.shape.frame, np.repeat(grid.polar, counts), azimuths)
+        interiors = [bound.at(vectors[bound.region._holds(vectors)]) for bound in self._bounds]
+        return Samples.joined([*interiors, *self._edges(4 * density, 5)])
+
+    def extremes(self, antenna: _core.radiation.Antenna) -> Extremes:
+        """Directions that a partial pattern does not cover are passed over."""
+        found = [Extremes(arc, _ratios(antenna, arc)) for arc in self._arcs]
+        found = [_along_arc(arc) for arc in found]
+        for bound, inside, interior in zip(
+            self._bounds, self._inside, self._interiors, strict=True
+        ):
+            if len(interior):
+                scores = np.full(inside.shape, -np.inf)
+                scores[inside] = _scores(interior, _ratios(antenna, interior))
+                found.append(self._climb(antenna, bound, scores))
+        samples = Samples.joined([part.samples for part in found])
+        return Extremes(samples, np.concatenate([part.ratios for part in found]))
+
+    def _edges(self, density: float, least: int) -> Iterator[Samples]:
+        step = np.pi / (density * self.shape.polar_degree)
+        for bound in self._bounds:
+            yield from map(bound.at, bound.region._edges(step, least))
+
+    def _climb(
+        self, antenna: _core.radiation.Antenna, bound: _Bound, scores: RealArray
+    ) -> Extremes:
+        """Compass search from each local maximum of the grid, with steps that halve."""
+        grid = self._grid
+        rows, columns = np.nonzero(_local_maxima(scores))
+        best = scores[rows, columns]
+        places = np.stack([grid.polar[rows], grid.azimuth[columns]], axis=-1)
+        every = np.arange(len(best))
+        for halving in range(1, _HALVINGS + 1):
+            trials = places[:, None] + _NEIGHBOURS * grid.steps / 2**halving
+            vectors = polar_vectors(self.shape.frame, trials[..., 0], trials[..., 1])
+            inside = bound.region._holds(vectors)
+            samples = bound.at(vectors[inside])
+            tried = np.full(inside.shape, -np.inf)
+            tried[inside] = _scores(samples, _ratios(antenna, samples))
+            winner = tried.argmax(axis=1)
+            better = tried[every, winner] > best
+            places[better] = trials[every, winner][better]
+            best = np.maximum(best, tried[every, winner])
+        vectors = polar_vectors(self.shape.frame, places[:, 0], places[:, 1])
+        return Extremes(bound.at(vectors), np.abs(best))
+
+
+def _ratios(antenna: _core.radiation.Antenna, samples: Samples) -> RealArray:
+    return lengths(samples.pairs(*antenna.field(as_directions(samples.vectors), 1e-10)))
+
+
+def _scores(samples: Samples, ratios: RealArray) -> RealArray:
+    """Higher is nearer to breaking the mask; -inf where the field is not known."""
+    return np.where(np.isnan(ratios), -np.inf, np.where(samples.is_lower, -ratios, ratios))
+
+
+def _along_arc(arc: Extremes) -> Extremes:
+    scores = np.pad(_scores(arc.samples, arc.ratios), 1, constant_values=-np.inf)
+    # Single precision turns a level that is constant but for rounding into one plateau.
+    rounded = scores.astype(np.float32)
+    peaks = (rounded[1:-1] > rounded[:-2]) & (rounded[1:-1] >= rounded[2:])
+    return Extremes(arc.samples[peaks], arc.ratios[peaks])
+
+
+def _local_maxima(scores: RealArray) -> BoolArray:
+    """Of a plateau only the first point counts. The azimuth's seam is treated as an edge."""
+    padded = np.pad(scores.astype(np.float32), 1, constant_values=-np.inf)
+    rows, columns = scores.shape
+    centre = padded[1:-1, 1:-1]
+    peaks = np.ones(scores.shape, bool)
+    for i, j in _NEIGHBOURS:
+        other = padded[1 + i : 1 + i + rows, 1 + j : 1 + j + columns]
+        peaks &= centre > other if (i, j) < (0, 0) else centre >= other
+    return peaks
