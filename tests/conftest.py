@@ -16,3 +16,9 @@ def shared_files():
     if not folder.is_dir():
         pytest.skip("the third-party sample files are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))

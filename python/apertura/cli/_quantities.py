@@ -102,7 +102,7 @@ def _decibels(value: object) -> float:
     return _quantity(value, _DECIBEL_UNITS, 'decibels such as -30 or "-30 dB"')
 
 
-def any_quantity(value: object, frequency: float) -> tuple[float, str]:
+def any_quantity(value: object, frequency: float | None) -> tuple[float, str]:
     """A number with any unit, as a plain number of the base unit, and that unit."""
     families = {
         "Hz": FREQUENCY_UNITS,

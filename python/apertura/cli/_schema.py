@@ -68,6 +68,8 @@ def plain_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for key, value in table.items():
         if (name := plain_name(key)) not in known:
+            if name in ("frequency", "title", "description"):
+                raise ValueError(f"unknown key {key!r}; it belongs above the first table")
             raise unknown_name("key", key, known)
         if name in result:
             raise ValueError(f"the key {name!r} is given twice")
@@ -104,7 +106,8 @@ class Model(BaseModel):
     @classmethod
     def _as_typed(cls, value: object, info: ValidationInfo) -> object:
         leaves = list(_leaves(cls.model_fields[info.field_name or ""].annotation))
-        if isinstance(value, bool) and bool not in leaves:
+        items = value if isinstance(value, list) else [value]
+        if bool not in leaves and any(isinstance(item, bool) for item in items):
             raise ValueError("cannot be true or false")
         words = {plain_name(leaf): leaf for leaf in leaves if isinstance(leaf, str)}
         if isinstance(value, list):

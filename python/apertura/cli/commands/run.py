@@ -4,11 +4,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import apertura
+from apertura._sweep import connect
 from apertura.cli import _terminal
 
 
@@ -24,14 +25,6 @@ def _collecting_warnings(messages: list[str]) -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.showwarning = collect
         yield
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise ImportError('--scheduler needs Dask: pip install "apertura[dask]"') from None
-    return distributed.Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
 
 
 def command(
@@ -65,7 +58,7 @@ def command(
     out = out or Path(f"{design_file.stem}-results")
     with ExitStack() as stack:
         folder = stack.enter_context(output_folder(out, (design_file, *design.input_files)))
-        executor = stack.enter_context(_dask_client(scheduler)) if scheduler else None
+        executor = stack.enter_context(connect(scheduler)) if scheduler else None
         job = Job(design, executor=executor, folder=out)
         stack.enter_context(_collecting_warnings(job.warnings))
         with _terminal.showing_progress():

@@ -29,8 +29,8 @@ def _surface(antenna: ap.Antenna, component: Component, range_db: float) -> Any:
     from apertura.plot._maps import _envelope_db
 
     level = np.maximum(_envelope_db(antenna, _SURFACE_STEPS, component), -range_db)
-    peak_dbi = antenna.peak(component=component).directivity_dbi
-    top, unit = (0.0, "dB") if np.isnan(peak_dbi) else (peak_dbi, "dBi")
+    peak = antenna.peak(component=component)
+    top, unit = (0.0, "dB") if np.isnan(peak.directivity_dbi) else (peak.directivity_dbi, "dBi")
     theta, phi = np.meshgrid(
         np.linspace(0, np.pi, level.shape[0]),
         np.linspace(0, 2 * np.pi, level.shape[1]),
@@ -53,6 +53,7 @@ def _surface(antenna: ap.Antenna, component: Component, range_db: float) -> Any:
                 "side": "right",
             },
             "thickness": 14,
+            "len": 0.85,
         },
         lighting={"ambient": 0.8, "diffuse": 0.35, "specular": 0.05},
         contours={axis: {"highlight": False} for axis in "xyz"},
@@ -71,7 +72,8 @@ def _surface(antenna: ap.Antenna, component: Component, range_db: float) -> Any:
         for label, tip in zip("xyz", tips, strict=True)
     ]
     scene = {f"{axis}axis": {"visible": False} for axis in "xyz"}
-    camera = {"eye": {"x": 1.0, "y": -1.45, "z": 0.65}}
+    side = np.radians(peak.phi - 65)
+    camera = {"eye": {"x": 1.75 * np.cos(side), "y": 1.75 * np.sin(side), "z": 0.6}}
     layout = {
         "template": "none",
         "showlegend": False,
@@ -100,13 +102,16 @@ class Pictures:
             "Principal cuts",
             partial(self._draw_cuts, cuts),
             caption="The elevation cut holds the z axis and the peak. The cross cut is the great "
-            "circle at right angles to it through the peak.",
+            "circle at right angles to it through the peak; its angle is from the peak.",
+            wide=True,
         )
         polar = partial(self._draw_polar, cuts[0])
         job.plot("Elevation cut", polar, projection="polar")
         widths = [cut.beamwidth for cut in cuts if cut.beamwidth]
         if widths and min(widths) < _NARROW_BEAM:
-            job.plot("Main beam", partial(self._draw_beam, cuts, 8 * min(widths)), wide=True)
+            job.plot("Main beam", partial(self._draw_beam, cuts, 6 * min(widths)))
+        else:
+            job.plot("Cross cut", partial(self._draw_polar, cuts[1]), projection="polar")
 
     def add_cut(self, cut: Cut) -> None:
         antenna = self.job.antenna
@@ -152,8 +157,12 @@ class Pictures:
             self.job.plot("Cross-polar u-v map", partial(draw, cross), caption="On the same scale.")
 
     def _draw_cuts(self, cuts: Sequence[Cut], axes: Any) -> None:
+        shown = np.concatenate([cut.angles[cut.level_db > -self.range_db] for cut in cuts])
+        is_in_front = cuts[0].theta is None and np.abs(shown).max(initial=0) <= 90
         for cut in cuts:
-            ap.plot.cut(cut, ax=axes, range_db=self.range_db)
+            ap.plot.cut(
+                cut, ax=axes, range_db=self.range_db, span=(-90, 90) if is_in_front else None
+            )
 
     def _draw_polar(self, cut: Cut, axes: Any) -> None:
         ap.plot.polar(cut, ax=axes, range_db=self.range_db)
