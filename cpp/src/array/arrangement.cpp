@@ -11,6 +11,7 @@
 #include "array/rotated.hpp"
 #include "radiation/geometry.hpp"
 #include "radiation/require.hpp"
+#include "radiation/sum/sources.hpp"
 
 namespace apertura::detail {
 namespace {
@@ -169,6 +170,8 @@ Arrangement::Arrangement(Positions positions, double frequency,
   }
   pool.positions = this->positions()(pool.members, Eigen::all) * (2 / wavelength(frequency));
 }
+
+const Cloud& Arrangement::cloud() const { return *points.sources()->cloud; }
 
 const Matrix3& Arrangement::rotation_of(Index index) const {
   static const Matrix3 none = Matrix3::Identity();

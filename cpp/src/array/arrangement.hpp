@@ -8,6 +8,8 @@
 
 namespace apertura::detail {
 
+class Cloud;
+
 /// Elements that share a rotation: their field is the element's times their array factor.
 struct Group {
   Matrix3 rotation;
@@ -30,6 +32,7 @@ struct Arrangement {
               std::vector<Matrix3> rotations);
 
   const Positions& positions() const { return points.positions(); }
+  const Cloud& cloud() const;
   Index size() const { return positions().rows(); }
   const Matrix3& rotation_of(Index index) const;
 

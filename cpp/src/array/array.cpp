@@ -1,6 +1,7 @@
 #include "apertura/array/array.hpp"
 
 #include "array/array_field.hpp"
+#include "array/array_power.hpp"
 #include "radiation/require.hpp"
 
 namespace apertura {
@@ -96,7 +97,7 @@ std::unique_ptr<FieldOperator> Array::field_operator(const Directions& direction
   return detail::sum_operator(arrangement_, directions, tol);
 }
 
-ComplexMatrix Array::power_matrix() const { return Multiport::power_matrix(); }
+ComplexMatrix Array::power_matrix() const { return detail::power_matrix(*this); }
 
 std::optional<Positions> Array::port_positions() const { return positions(); }
 
@@ -104,7 +105,7 @@ Field Array::compute_field(const Directions& directions, double tol) const {
   return sum_->field(directions, tol);
 }
 
-double Array::compute_radiated_power() const { return Antenna::compute_radiated_power(); }
+double Array::compute_radiated_power() const { return detail::radiated_power(*this); }
 
 std::shared_ptr<Multiport> Array::reweighted(ComplexVector weights) const {
   return std::make_shared<Array>(arrangement_, std::move(weights));

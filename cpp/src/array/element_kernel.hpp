@@ -1,4 +1,4 @@
-// The formulas of the analytic elements, and sums of such elements with their own rotations.
+// Sums and products of the fields of analytic elements with their own rotations.
 #pragma once
 
 #include "numerics/simd.hpp"
@@ -48,5 +48,25 @@ struct SourceGroups {
 APERTURA_KERNEL(void add_element_fields(const ElementModel& model, const SourceGroups& groups,
                                         const DirectionBlock& directions, double* e_theta,
                                         double* e_phi))
+
+/// Two rotations, and the first element's position less the second's in half wavelengths.
+struct ElementPair {
+  const double* first;
+  const double* second;
+  const double* offset;
+};
+
+/// The nodes and weights of a rule in one angle. The count is a multiple of 8.
+struct AngleRule {
+  const double* sin;
+  const double* cos;
+  const double* weights;
+  Count count;
+};
+
+/// Adds the integral of E_first . conj(E_second) over a product rule to a complex number.
+APERTURA_KERNEL(void add_element_overlap(const ElementModel& model, const ElementPair& pair,
+                                         const AngleRule& polar, const AngleRule& azimuth,
+                                         double* sum))
 
 }  // namespace apertura::detail

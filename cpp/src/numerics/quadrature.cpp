@@ -38,4 +38,9 @@ Rule gauss_legendre(Index count, double from, double to) {
   return rule;
 }
 
+Rule crowded_at_ends(const Rule& rule) {
+  const auto x = rule.nodes.array();
+  return {x * (3 - x.square()) / 2, 1.5 * (1 - x.square()) * rule.weights.array()};
+}
+
 }  // namespace apertura::detail

@@ -135,12 +135,7 @@ std::vector<Rule> SphereRule::panels(const std::vector<Span>& spans, double harm
     for (Index i = 0; i < count; ++i) {
       const bool graded = span.has_edge && (i == 0 || i == count - 1);
       Rule panel = gauss_rule_for(harmonics * half * (graded ? 1.5 : 1));
-      if (graded) {
-        // x -> (3x - x^3) / 2 crowds the nodes at the ends, where the field may go as cos^q.
-        const Eigen::ArrayXd x = panel.nodes;
-        panel.nodes = x * (3 - x.square()) / 2;
-        panel.weights.array() *= 1.5 * (1 - x.square());
-      }
+      if (graded) panel = crowded_at_ends(panel);
       panel.nodes = span.from + half * (static_cast<double>(2 * i + 1) + panel.nodes.array());
       panel.weights *= half;
       result.push_back(std::move(panel));

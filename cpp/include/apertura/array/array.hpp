@@ -24,6 +24,7 @@ class Array final : public Multiport {
 
   /// For the engine's own use.
   Array(std::shared_ptr<const detail::Arrangement> arrangement, ComplexVector weights);
+  const detail::Arrangement& arrangement() const { return *arrangement_; }
 
   const Positions& positions() const;
   const std::shared_ptr<const Antenna>& element() const;
