@@ -53,7 +53,7 @@ def export_axes(
     elif isinstance(first, SampledPattern) and not first._is_known_everywhere:
         axes = first.theta, first.phi
     elif isinstance(first, SampledPattern) and not first._settings["centre"].any():
-        down, across = (np.diff(axis).min(initial=10.0) for axis in (first.theta, first.phi))
+        down, across = (np.diff(axis).min(initial=45.0) for axis in (first.theta, first.phi))
         axes = _circle(180, down), _circle(360, across)
     else:
         finest = min(map(_step_for, antennas))

@@ -36,6 +36,6 @@ def kind_of(path: PathLike) -> Kind:
         return "network"
     if holds_pattern(path, text):
         return "pattern"
-    words = [Heading.parse(word) for word in re.findall(r"[^\W\d]\w*", text[:2000])]
+    words = [Heading.parse(word) for word in re.findall(r"(?<![\w.])[^\W\d]\w*", text[:2000])]
     has_weights = any(map(names_weight, words)) or re.search(r"\d[ij]\)?\s*$", text[:2000], re.M)
     return "weights" if has_weights and sum(map(names_position, words)) < 2 else "layout"

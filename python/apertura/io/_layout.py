@@ -120,6 +120,8 @@ def _unnamed_axes(table: Table) -> list[int]:
         cells = table.cells(column)
         return all(cell.isdecimal() for cell in cells) and len(set(cells)) == len(cells)
 
+    if len(numeric) == 4 and any("coordsys" in note.lower() for note in table.notes):
+        return numeric[:3]  # CASA: x, y, z and the dish's diameter
     if len(numeric) == 4 and counts_rows(numeric[0]):
         return numeric[1:]
     if len(numeric) == 3 and counts_rows(numeric[0]) and len(table.rows) > 2:

@@ -18,10 +18,9 @@ def write_layout(path: PathLike, layout: ArrayLike | LayoutTable) -> None:
     """Write positions of shape (N, 3), or a `LayoutTable` with all its columns, as CSV."""
     table = layout if isinstance(layout, LayoutTable) else LayoutTable(as_positions(layout))
     positions = require_finite("positions", as_positions(table.positions))
-    columns: dict[str, ArrayLike] = {}
-    if table.names is not None:
+    columns: dict[str, ArrayLike] = dict(zip(("x_m", "y_m", "z_m"), positions.T, strict=True))
+    if table.names is not None:  # not first, where "#1" would start a comment
         columns["name"] = [as_text_cell(name) for name in table.names]
-    columns |= dict(zip(("x_m", "y_m", "z_m"), positions.T, strict=True))
     if table.flags is not None:
         columns["flagged"] = table.flags
     if table.rotations is not None:
@@ -30,6 +29,7 @@ def write_layout(path: PathLike, layout: ArrayLike | LayoutTable) -> None:
         columns |= {"amplitude": np.abs(table.weights), "phase_deg": np.angle(table.weights, True)}
     text = io.StringIO()
     rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
-    csv.writer(text, lineterminator="\n").writerows([list(columns), *rows])
+    text.write(",".join(columns) + "\n")
+    csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
     with atomic_write(path) as stream:
         stream.write(text.getvalue().encode())

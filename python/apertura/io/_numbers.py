@@ -25,7 +25,7 @@ DECIBELS = ("db", "dbi", "dbic")
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 
-_PLAIN = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf(?:inity)?)", re.ASCII)
 _BARE_EXPONENT = re.compile(r"(?<=\.)(\d+)([-+]\d{3})$")  # Fortran drops the E of 1.0E-100
 _FORTRAN = re.compile(r"(?<=[\d.])d(?=[-+]?\d)")
 _WITH_COMMA = re.compile(r"[-+]?(?:\d{1,3}(?:[. ']\d{3})+|\d*),\d+(?:[eEdD][-+]?\d+)?")
@@ -40,6 +40,8 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 def to_float(cell: str, decimal: str = ".") -> float | None:
     """The value of a cell, or None if it is not a number with that decimal mark."""
+    if decimal == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
     text = cell.strip().lower().replace("\u2013", "-")
     group = "," if decimal == "." else "."
     if _GROUPED[decimal].fullmatch(text):

@@ -85,10 +85,13 @@ def _find_header(head: list[str], width: int | None = None) -> tuple[int, list[C
 
 
 def _data_start(head: list[str]) -> int:
-    """The first of two lines in a row that are mostly numbers, or the only one."""
-    flags = [_is_data(line) for line in head] + [True]
-    names = [flag and "theta" not in line.lower() for flag, line in zip(flags, head, strict=False)]
-    return next((i for i, flag in enumerate(names) if flag and (flags[i + 1] or i)), len(head))
+    """The first line that is mostly numbers. A title may be so too, but no row follows it."""
+    for index, line in enumerate(head):
+        if _is_data(line) and "theta" not in line.lower():
+            is_alone = index + 1 < len(head) and not _is_data(head[index + 1])
+            if not is_alone or _find_header(head[:index]):
+                return index
+    return len(head)
 
 
 def is_table(head: list[str]) -> bool:
@@ -291,7 +294,8 @@ def read_table(lines: Lines, names: Sequence[str] | None = None) -> list[Block]:
     head = lines.items[:200]
     start = _data_start(head)
     above, sample = head[:start], [line for line in head[start : start + 40] if _is_data(line)]
-    cells = [Dialect(detect_separator(sample)).split(line) for line in sample]
+    dialect = Dialect(detect_separator(sample[:12]))
+    cells = [dialect.split(line) for line in sample]
     width = max(map(len, cells), key=list(map(len, cells)).count, default=0)
     header = _find_header(above, width)
     if names is None and header is None and is_old_feko(head):

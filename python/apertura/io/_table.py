@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from . import _numbers
 from ._numbers import Dialect, is_number, to_float
-from ._text import FileFormatError, PathLike, file_error
+from ._text import FileFormatError, PathLike, excerpt, file_error
 
 COMMENT_MARKS = ("#", "%", "!", "//")
 BLANK = " \t\f\v,;|\"'"
@@ -29,8 +29,10 @@ _UNIT_WORDS = {
     "linear",
 }
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*(?:\[([^\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})\s*")
-_TRAILING_COMMENT = re.compile(r"\s+(?:#\s|#[A-Za-z]{2}|%\s|!\s|//).*")
-_RULE = re.compile(r"[-=_+*~:|\s]+")
+_TRAILING_COMMENT = re.compile(r"\s+(?:#\s|#[A-Za-z]{2}|%\s|!\s|//)[^\"]*$")
+_RULE = re.compile(r"[-=_+*~:|`\s]+|```\w*")
+_CELL_ERROR = re.compile(r"#(N/A|NV|(DIV/0|VALUE|WERT|REF|NUM|NULL)!|NAME\?)", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def uncomment(line: str) -> str:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENT_MARKS)
+    line = line.lstrip(' \t"')
+    return line.startswith(COMMENT_MARKS) and not _CELL_ERROR.match(line)
 
 
 def is_rule(line: str) -> bool:
@@ -163,7 +166,7 @@ class Table:
         for i, cell in enumerate(self.cells(column)):
             value = to_float(cell, self.decimal)
             if value is None or not math.isfinite(value):
-                cause = f"column {self.label(column)} holds {cell!r}, not a finite number"
+                cause = f"column {self.label(column)} holds {excerpt(cell)}, not a finite number"
                 if value is None and is_number(cell):
                     cause += f" with the decimal mark {self.decimal!r} of the other rows"
                 raise self.error(cause, i)
@@ -226,6 +229,8 @@ def _find_header(
         text = re.sub(r"^columns?\s*[:=]\s*", "", uncomment(line), flags=re.IGNORECASE)
         options = [split_header(text, dialect), split_header(line, dialect), text.split()]
         options.append(re.split(r"\s{2,}", text.strip()))
+        if dialect.separator in (",", ";") and len(dialect.split(text)) > width:
+            options = options[:1]  # columns at the end may be empty
         names = next((cells for cells in options if len(cells) == width), options[0])
         headings = [Heading.parse(name) for name in names]
         named = sum(map(known, headings))
@@ -254,6 +259,10 @@ def parse_table(
     body, comments = _content(text)
     if not body:
         raise file_error(path, text.count("\n") + 1, "the file ends without a row of numbers")
+    if len(body) > 2 and _TOTAL.fullmatch(
+        re.split(r"[,;\t|]|\s+(?=[-\d])", body[-1][1])[0].strip('" ')
+    ):
+        body.pop()
     sample = [line for _, line in body[-60:]]
     separator = _numbers.detect_separator([s for s in sample if re.search(r"\d", s)] or sample)
     if separator == "," and decimal == "," and not any('"' in line for line in sample):
@@ -264,11 +273,16 @@ def parse_table(
     if first == len(rows):
         raise file_error(path, body[-1][0], "the file ends without a row of numbers")
     above = sorted(body[:first] + [c for c in comments if c[0] < body[first][0]])
-    rows, lines = rows[first:], [number for number, _ in body[first:]]
-    width = Counter(map(len, rows)).most_common(1)[0][0]
+    width = Counter(map(len, rows[first:])).most_common(1)[0][0]
 
-    header = _find_header(above, dialect, width, known)
-    header_line, headings = header or (lines[0], None)
+    header_line, headings = _find_header(above, dialect, width, known) or (body[first][0], None)
+    # Numbers between the header and the data are a damaged row, which must be reported.
+    first = next(
+        i
+        for i, row in enumerate(rows)
+        if i == first or (body[i][0] > header_line and _value_count(row))
+    )
+    rows, lines = rows[first:], [number for number, _ in body[first:]]
     if headings is not None:
         if separator is not None and len(headings) > width:
             width = len(headings)  # columns at the end may be empty
@@ -277,7 +291,7 @@ def parse_table(
     width = width if headings is None else len(headings)
     for row, number in zip(rows, lines, strict=True):
         if len(row) > width or (len(row) < width and (separator is None or headings is None)):
-            cause = f"expected {width} columns but found {len(row)}: {' '.join(row)[:60]!r}"
+            cause = f"expected {width} columns but found {len(row)}: {excerpt(' '.join(row))}"
             if len(row) > width and separator == ",":
                 cause += "; decimal commas need semicolons between the columns"
             raise file_error(path, number, cause)
