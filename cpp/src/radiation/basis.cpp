@@ -20,6 +20,11 @@ Basis::Basis(const Directions& directions, Index begin, Index count)
     const auto sincos_degrees = APERTURA_DISPATCH(sincos_degrees);
     sincos_degrees(data.listed_theta + begin, count, sin_theta.data(), cos_theta.data());
     sincos_degrees(data.listed_phi + begin, count, sin_phi.data(), cos_phi.data());
+  } else if (data.kind == Kind::grid && data.phi.size() == 1) {
+    sin_theta = data.sin_theta.segment(begin, count);
+    cos_theta = data.cos_theta.segment(begin, count);
+    sin_phi = data.sin_phi[0];
+    cos_phi = data.cos_phi[0];
   } else if (data.kind == Kind::grid) {
     const Index columns = data.phi.size();
     for (Index done = 0; done < count;) {

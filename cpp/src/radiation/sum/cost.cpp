@@ -28,17 +28,18 @@ double window_area(const Grid& grid, Index width) {
 
 double direct(double points, double targets, double columns) {
   const double passes = std::ceil(columns / 96);
-  const double per_term = columns > 1 ? 1.25 * passes + 0.16 * columns : 1.35;
+  // Two thirds of the time on one core, since this method gains the most from threads.
+  const double per_term = columns > 1 ? 0.8 * passes + 0.12 * columns : 0.85;
   return std::max(targets, 8.0) * (points * per_term * slowness() + 4 * passes + 2 * columns);
 }
 
-double analysis(double points) { return 12000 + 60 * points; }
+double analysis(double points) { return 20000 + 90 * points; }
 
-double window() { return 12000; }
+double window() { return 25000; }
 
 double fft(const Grid& grid, double line_share, double column_share) {
 #ifdef APERTURA_POCKETFFT
-  const double per_pass = grid.lines > 1 ? 3.5 * std::sqrt(slowness()) : 35;
+  const double per_pass = grid.lines > 1 ? 4.2 * std::sqrt(slowness()) : 35;
 #else
   const double per_pass = grid.lines > 1 ? 22 : 50;
 #endif

@@ -79,14 +79,14 @@ double Factors::time(const Request& request, const Lattice& lattice) {
   const auto count = static_cast<double>(request.directions.size());
   const auto columns = static_cast<double>(request.columns);
   const auto width = static_cast<Index>(1 - std::log10(request.tol));
-  double time = columns * (4 * count + 12 * request.setup_share *
+  double time = columns * (8 * count + 20 * request.setup_share *
                                            static_cast<double>(request.sources.cloud->size()));
   for (const Index size : lattice.sizes) {
     const cost::Grid line{3 * static_cast<double>(size), 1};
     const double by_table =
         cost::analysis(static_cast<double>(size)) + cost::window() +
         columns * (cost::fft(line, 1, 1) + count * cost::read(line, width, false));
-    time += 5000 + std::min(by_table, cost::direct(static_cast<double>(size), count, columns));
+    time += 15000 + std::min(by_table, cost::direct(static_cast<double>(size), count, columns));
   }
   return time;
 }

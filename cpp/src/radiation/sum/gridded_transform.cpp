@@ -188,6 +188,23 @@ class GriddedTransform : public TwoWayTransform {
   Vector3 phase_per_height_;
 };
 
+double plan_time(double points) { return 3 * cost::window() + points * (40 + cost::sort()); }
+
+/// A bound that is quick to find: the search for windows can take longer than a small sum.
+double least_time(const Request& request, double layers, double per_point) {
+  const auto points = static_cast<double>(request.sources.cloud->size());
+  const auto count = static_cast<double>(request.directions.size());
+  const auto columns = static_cast<double>(request.columns);
+  const auto width = static_cast<Index>(1 - std::log10(request.tol));
+  const Vector3 size = request.sources.cloud->high() - request.sources.cloud->low();
+  const bool is_line = (size.array() > 0).count() < 2;
+  const cost::Grid grid{3 * size.maxCoeff() / wavelength(request.sources.frequency) + 30,
+                        is_line ? 1.0 : 30.0};
+  const double setup = layers * cost::fft(grid, 1, 1) + points * per_point * cost::spread(grid, width);
+  return request.setup_share * (plan_time(points) + columns * setup) +
+         columns * layers * count * cost::read({30, grid.lines}, width, false);
+}
+
 /// The best pair of windows for a given stack of layers.
 Estimate estimate_stack(const Request& request, const WindowShape& depth, double layers) {
   const Sources& sources = request.sources;
@@ -217,10 +234,9 @@ Estimate estimate_stack(const Request& request, const WindowShape& depth, double
                     2 * cost::copy(coarse)) +
           points * per_point *
               (cost::spread(fine, spread.width) + (sorts_again ? cost::sort() : 0) + 6);
-      const double plan = 3 * cost::window() + points * (30 + cost::sort());
       const auto columns = static_cast<double>(request.columns);
       best.consider({{SumMethod::gridded, request.tol, read, spread, depth},
-                     request.setup_share * (plan + columns * setup) + columns * reading,
+                     request.setup_share * (plan_time(points) + columns * setup) + columns * reading,
                      fine.bytes() + coarse.bytes(),
                      layers * coarse.bytes()},
                     request);
@@ -231,12 +247,18 @@ Estimate estimate_stack(const Request& request, const WindowShape& depth, double
 
 }  // namespace
 
-Estimate estimate_gridded(const Request& request) {
+Estimate estimate_gridded(const Request& request, double time_to_beat) {
   const Sources& sources = request.sources;
+  if (least_time(request, 1, 1) >= time_to_beat) return {};
   const auto heights =
       distinct_heights(*sources.cloud, flat_slack(sources, request.tol), most_exact_layers);
   Estimate best;
-  if (heights) best = estimate_stack(request, {}, static_cast<double>(heights->size()));
+  const auto consider = [&](const WindowShape& depth, double layers) {
+    const double per_point = std::max(1.0, static_cast<double>(depth.width));
+    if (least_time(request, layers, per_point) >= std::min(time_to_beat, best.time)) return;
+    best.consider(estimate_stack(request, depth, layers), request);
+  };
+  if (heights) consider({}, static_cast<double>(heights->size()));
   if (heights && heights->size() <= 3) return best;
 
   // Each layer costs an FFT and a pass over the directions, and each tap a pass over the points.
@@ -254,9 +276,7 @@ Estimate estimate_gridded(const Request& request) {
       depth = window;
     }
   }
-  if (depth) {
-    best.consider(estimate_stack(request, *depth, Layers::count_for(sources, *depth)), request);
-  }
+  if (depth) consider(*depth, Layers::count_for(sources, *depth));
   return best;
 }
 

@@ -185,6 +185,11 @@ class SphereTransform : public Transform {
 }  // namespace
 
 Estimate estimate_sphere(const Request& request, double time_to_beat) {
+  const Cloud& cloud = *request.sources.cloud;
+  const Vector3 least_modes = request.sources.k() * (cloud.high() - cloud.low()).array() + 8;
+  const cost::Grid least{least_modes.head<2>().maxCoeff(), least_modes.maxCoeff()};
+  if (request.setup_share * 3 * cost::fft(least, 1, 1) >= time_to_beat) return {};
+
   Estimate best;
   const Sampling sampling(request.sources, request.tol);
   if (!sampling.is_countable()) return best;
@@ -207,7 +212,7 @@ Estimate estimate_sphere(const Request& request, double time_to_beat) {
                   static_cast<double>(directions.theta().size()) * (300 + 0.2 * width * grid.length)
             : count * cost::read(grid, window.width, !directions.is_grid());
     best.consider({{SumMethod::sphere, request.tol, window, {}, {}},
-                   request.setup_share * (2 * cost::window() + columns * setup) +
+                   request.setup_share * (6 * cost::window() + columns * setup) +
                        columns * reading + (needs_angles ? 90 * count : 0),
                    grid.bytes() + 2 * modes.bytes(),
                    grid.bytes()},

@@ -44,7 +44,7 @@ bool shares_columns(const Estimate& estimate, Index columns) {
 
 Estimate estimate_by(const Request& request, SumMethod method) {
   if (method == SumMethod::lattice) return estimate_lattice(request);
-  if (method == SumMethod::gridded) return estimate_gridded(request);
+  if (method == SumMethod::gridded) return estimate_gridded(request, HUGE_VAL);
   if (method == SumMethod::sphere) return estimate_sphere(request, HUGE_VAL);
   return estimate_direct(request, 0);
 }
@@ -52,7 +52,7 @@ Estimate estimate_by(const Request& request, SumMethod method) {
 /// Whether the direct sum is slow enough to be worth looking at the points for.
 bool is_worth_analysis(const Request& request, const Estimate& direct) {
   const auto points = static_cast<double>(request.sources.cloud->size());
-  const double reading = 10 * static_cast<double>(request.directions.size() * request.columns);
+  const double reading = 16 * static_cast<double>(request.directions.size() * request.columns);
   return direct.time > reading + 2 * cost::window() + request.setup_share * cost::analysis(points);
 }
 
@@ -64,8 +64,7 @@ Estimate best_by_plane(const Request& request, Estimate best) {
     return sizes[0] * sizes[1];
   };
   const bool is_dense = lattice.applies() && sites() < 3 * request.sources.cloud->size();
-  if (!is_dense && best.time > 8 * cost::window())
-    best.consider(estimate_gridded(request), request);
+  if (!is_dense) best.consider(estimate_gridded(request, best.time), request);
   best.consider(estimate_direct(request, best.time), request);
   return best;
 }
@@ -125,7 +124,7 @@ Estimate Summation::choose(const Request& request, SumMethod method) const {
   if (!is_worth_analysis(request, direct)) return direct;
   Estimate best = best_by_plane(request, direct);
   best.consider(separable(best.time), request);
-  if (use_ != Use::samples && best.time > 20 * cost::window()) {
+  if (use_ != Use::samples && best.time > 16 * cost::window()) {
     best.consider(estimate_sphere(request, best.time), request);
   }
   return best;

@@ -50,7 +50,7 @@ const std::vector<Antipodes::Pair>& Antipodes::Run::columns(const Antipodes& own
 }
 
 std::optional<Antipodes> Antipodes::find(const Cloud& cloud, const Directions& directions) {
-  if (!directions.is_grid()) return std::nullopt;
+  if (!directions.is_grid() || directions.phi().size() < 2) return std::nullopt;
   const Directions::Data& grid = directions.data();
   const Index height = grid.theta.size();
   const Index width = grid.phi.size();

@@ -76,10 +76,10 @@ struct Estimate {
   void consider(const Estimate& other, const Request& request);
 };
 
-/// The two that take a time to beat give up early where they cannot.
+/// Those that take a time to beat give up early where they cannot.
 Estimate estimate_direct(const Request& request, double time_to_beat);
 Estimate estimate_lattice(const Request& request);
-Estimate estimate_gridded(const Request& request);
+Estimate estimate_gridded(const Request& request, double time_to_beat);
 Estimate estimate_sphere(const Request& request, double time_to_beat);
 
 std::shared_ptr<const TwoWayTransform> make_lattice(const Sources& sources, const Recipe& recipe);
