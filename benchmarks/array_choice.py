@@ -8,7 +8,14 @@ from functools import partial
 
 import numpy as np
 from _timing import best_time, print_table
-from _workloads import Real, random_box, random_directions, random_shell, random_weights, sphere_grid
+from _workloads import (
+    Real,
+    random_box,
+    random_directions,
+    random_shell,
+    random_weights,
+    sphere_grid,
+)
 
 import apertura as ap
 
@@ -43,10 +50,13 @@ def times(name: str, positions: Real, theta: Real, phi: Real) -> dict[str, float
         methods.remove("direct")
     if np.ptp(positions) > 130:
         methods.remove("sphere")
-    found = {}
-    for method in ("auto", *methods):
-        with contextlib.suppress(ValueError):  # the method does not apply
-            found[method] = best_time(partial(call, method=method), 0.01)
+    found: dict[str, float] = {}
+    # Taking turns keeps a slow spell of the machine from counting against one method.
+    for _, method in itertools.product(range(3), ("auto", *methods)):
+        if found.get(method, 0) <= 3 * found.get("auto", 0):
+            with contextlib.suppress(ValueError):  # the method does not apply
+                seconds = best_time(partial(call, method=method), 0.003)
+                found[method] = min(seconds, found.get(method, np.inf))
     return found
 
 
@@ -61,7 +71,9 @@ def main() -> None:
     rows.sort(reverse=True)
     columns = ["auto / best", "layout", "elements", "directions", "best method", "auto, ms"]
     print_table(columns, rows[:6])
-    print(f"\nThe worst 6 of {len(rows)} cases; median {statistics.median(r[0] for r in rows):.2f}.")
+    print(
+        f"\nThe worst 6 of {len(rows)} cases; median {statistics.median(r[0] for r in rows):.2f}."
+    )
 
 
 if __name__ == "__main__":

@@ -26,7 +26,14 @@ def against_nufft(workloads: list[Workload], tol: float) -> Iterator[Row]:
         theirs, name = fastest_peer(workload, tol)
         errors = [workload.ours(tol, 1), dict(workload.peers(tol))[name](1)]
         ratios.append(theirs / ours)
-        yield workload.name, ours * 1e3, name, theirs * 1e3, ratios[-1], *map(workload.error, errors)
+        yield (
+            workload.name,
+            ours * 1e3,
+            name,
+            theirs * 1e3,
+            ratios[-1],
+            *map(workload.error, errors),
+        )
     yield "geometric mean", "", "", "", statistics.geometric_mean(ratios), "", ""
 
 

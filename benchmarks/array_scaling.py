@@ -5,7 +5,14 @@ from functools import partial
 
 from _machine import peak_gflops
 from _timing import best_time, peak_memory_gb, print_table
-from _workloads import Workload, random_box, random_directions, random_weights, sphere_grid, standard
+from _workloads import (
+    Workload,
+    random_box,
+    random_directions,
+    random_weights,
+    sphere_grid,
+    standard,
+)
 
 import apertura as ap
 

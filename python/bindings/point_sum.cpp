@@ -3,6 +3,7 @@
 
 #include "common.hpp"
 #include "radiation/basis.hpp"
+#include "radiation/sum/rounding.hpp"
 
 namespace apertura::bindings {
 
@@ -26,6 +27,12 @@ void bind_point_sum(py::module_& module) {
              py::overload_cast<Positions, Columns, const RealVector&, const Directions&, double,
                                SumMethod>(&array_factor),
              Computes());
+  module.def(
+      "warn_of_rounding",
+      [](const Antenna& antenna, double tol) {
+        detail::phase_rounding(detail::Cloud(antenna.outline().centres), antenna.frequency(), tol);
+      },
+      Computes());
   py::class_<PointSum>(module, "PointSum")
       .def(py::init<Positions, double>(), Computes())
       .def("adjoint", &PointSum::adjoint, Computes());

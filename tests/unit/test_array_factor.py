@@ -261,3 +261,12 @@ def test_narrower_instruction_sets_meet_the_tolerance_too(level):
         command, env=os.environ | {"APERTURA_SIMD": level}, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stdout
+
+
+def test_only_a_tolerance_that_the_user_set_draws_the_warning_of_rounding():
+    array = ap.Array(lattice(2, 1) + 20_000, F)
+    assert array.directivity_dbi(0, 0) == pytest.approx(10 * np.log10(2))
+    with pytest.warns(ap.AperturaWarning, match="limits the accuracy"):
+        array.field(0, 0, tol=1e-12)
+    with pytest.warns(ap.AperturaWarning, match="limits the accuracy"):
+        ap.array_factor(array.positions, array.weights, F, 0, 0, 1e-12)

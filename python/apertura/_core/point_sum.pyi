@@ -1,6 +1,6 @@
 from typing import ClassVar
 
-from apertura._core.radiation import Directions
+from apertura._core.radiation import Antenna, Directions
 from apertura._inputs import ComplexArray, RealArray
 
 class SumMethod:
@@ -22,3 +22,4 @@ def array_factor(
     /,
 ) -> ComplexArray: ...
 def borrowed_list(theta: RealArray, phi: RealArray, /) -> Directions: ...
+def warn_of_rounding(antenna: Antenna, tol: float, /) -> None: ...

@@ -61,7 +61,7 @@ class Antenna(Persistent):
         """E_theta and E_phi as r E exp(+jkr), in peak volts, referred to the origin."""
         self._require_phase("the complex field")
         angles = Angles(theta, phi)
-        e_theta, e_phi = self._handle.field(angles.core, as_number("tol", tol))
+        e_theta, e_phi = self._handle.field(angles.core, self._tolerance(tol))
         return angles.shaped(require_known(e_theta)), angles.shaped(e_phi)
 
     def field_component(
@@ -70,7 +70,7 @@ class Antenna(Persistent):
         """The complex amplitude of one of theta, phi, rhcp, lhcp, x and y (Ludwig-3)."""
         self._require_phase("the complex field")
         angles = Angles(theta, phi)
-        field = self._handle.field(angles.core, as_number("tol", tol))
+        field = self._handle.field(angles.core, self._tolerance(tol))
         amplitude = _core.radiation.project(*field, angles.core, self._component(component))
         return angles.shaped(require_known(amplitude))
 
@@ -180,6 +180,13 @@ class Antenna(Persistent):
     def _handle_at(self, frequency: float) -> _core.radiation.Antenna:
         """The engine's object for use as an element of an array at this frequency."""
         return self._handle
+
+    def _tolerance(self, tol: float) -> float:
+        """The engine itself warns of rounding only where that exceeds the default tolerance."""
+        tol = as_number("tol", tol)
+        if 0 < tol < 1e-9:
+            _core.point_sum.warn_of_rounding(self._handle, tol)
+        return tol
 
     def _component(self, component: str) -> _core.radiation.Component:
         chosen = as_component(component)

@@ -100,7 +100,7 @@ class Multiport(Antenna):
         """E_theta and E_phi for (B, ports) weights, each of shape (B, *angles)."""
         angles = Angles(theta, phi)
         columns = np.atleast_2d(as_weights(weights, self.port_count, batch=True)).T
-        e_theta, e_phi = self._handle.batch_field(angles.core, columns, as_number("tol", tol))
+        e_theta, e_phi = self._handle.batch_field(angles.core, columns, self._tolerance(tol))
         return angles.shaped(require_known(e_theta).T), angles.shaped(e_phi.T)
 
     def power_matrix(self) -> ComplexArray:

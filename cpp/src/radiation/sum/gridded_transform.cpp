@@ -200,8 +200,10 @@ double least_time(const Request& request, double layers, double per_point) {
   const bool is_line = (size.array() > 0).count() < 2;
   const cost::Grid grid{3 * size.maxCoeff() / wavelength(request.sources.frequency) + 30,
                         is_line ? 1.0 : 30.0};
-  const double setup = layers * cost::fft(grid, 1, 1) + points * per_point * cost::spread(grid, width);
-  return request.setup_share * (plan_time(points) + columns * setup) +
+  const double setup =
+      layers * cost::fft(grid, 1, 1) + points * per_point * cost::spread(grid, width);
+  // The tables are larger than this, and the spreading window is wider: at least twice the time.
+  return 2 * request.setup_share * (plan_time(points) + columns * setup) +
          columns * layers * count * cost::read({30, grid.lines}, width, false);
 }
 
@@ -235,11 +237,12 @@ Estimate estimate_stack(const Request& request, const WindowShape& depth, double
           points * per_point *
               (cost::spread(fine, spread.width) + (sorts_again ? cost::sort() : 0) + 6);
       const auto columns = static_cast<double>(request.columns);
-      best.consider({{SumMethod::gridded, request.tol, read, spread, depth},
-                     request.setup_share * (plan_time(points) + columns * setup) + columns * reading,
-                     fine.bytes() + coarse.bytes(),
-                     layers * coarse.bytes()},
-                    request);
+      best.consider(
+          {{SumMethod::gridded, request.tol, read, spread, depth},
+           request.setup_share * (plan_time(points) + columns * setup) + columns * reading,
+           fine.bytes() + coarse.bytes(),
+           layers * coarse.bytes()},
+          request);
     }
   }
   return best;

@@ -1,11 +1,11 @@
 #include "apertura/radiation/point_sum.hpp"
 
 #include <algorithm>
-#include <iomanip>
 
 #include "numerics/memory.hpp"
 #include "numerics/parallel.hpp"
 #include "radiation/require.hpp"
+#include "radiation/sum/rounding.hpp"
 #include "radiation/sum/summation.hpp"
 
 namespace apertura {
@@ -16,17 +16,10 @@ using detail::Summation;
 /// What is left of the tolerance once the rounding of the phases k r_hat . p is taken off.
 double method_tolerance(const PointSum::Sources& sources, double tol) {
   detail::require_tolerance(tol);
-  const double phase = sources.k() * sources.cloud->reach();
-  const double rounding = 4e-16 * phase;
-  if (rounding <= tol) return std::max(tol - rounding, rounding);
-  const std::string cause =
-      detail::text(std::setprecision(3), "sources lie up to ", phase / (2 * pi),
-                   " wavelengths from the origin, where rounding in their phases ");
-  const char* remedy = "; check the units of positions and frequency, or move the origin nearer";
-  if (!(rounding < 1e-2)) detail::fail(cause, "leaves no correct digits", remedy);
-  detail::warn(detail::text(std::setprecision(1), cause, "limits the accuracy to ", rounding,
-                            " instead of tol ", tol, remedy));
-  return rounding;
+  // The engine's own searches and integrals ask for spare digits, whose loss is no cause to warn.
+  const double rounding =
+      detail::phase_rounding(*sources.cloud, sources.frequency, std::max(tol, default_tolerance));
+  return std::max(tol - rounding, rounding);
 }
 
 ComplexMatrix result_matrix(Index rows, Index columns) {
@@ -148,6 +141,9 @@ ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMa
   require_frequencies(frequencies);
   const PointSum points(std::move(positions), frequencies.maxCoeff());
   detail::warn_of_absurd_size(points.positions(), frequencies.maxCoeff());
+  detail::require_tolerance(tol);
+  if (tol < default_tolerance)
+    detail::phase_rounding(*points.sources()->cloud, frequencies.maxCoeff(), tol);
   return points.sweep(frequencies, weights, directions, tol, method);
 }
 
