@@ -5,8 +5,9 @@ import platform
 from pathlib import Path
 
 import numpy as np
-from _timing import best_time
 from threadpoolctl import threadpool_limits
+
+from _timing import best_time
 
 
 @functools.cache

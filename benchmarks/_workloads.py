@@ -9,10 +9,10 @@ from pathlib import Path
 import ducc0
 import finufft
 import numpy as np
-from _timing import best_time
 from numpy.typing import NDArray
 
 import apertura as ap
+from _timing import best_time
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]

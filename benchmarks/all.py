@@ -1,13 +1,12 @@
-"""Run every benchmark, or those whose names contain one of the arguments, each in its own process."""
+"""Run every benchmark, or those whose names contain an argument, each in its own process."""
 
 import os
 import subprocess
 import sys
 from pathlib import Path
 
-from _machine import processor
-
 import apertura as ap
+from _machine import processor
 
 
 def main() -> int:

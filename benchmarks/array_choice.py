@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+
+import apertura as ap
 from _timing import best_time, print_table
 from _workloads import (
     Real,
@@ -16,8 +18,6 @@ from _workloads import (
     random_weights,
     sphere_grid,
 )
-
-import apertura as ap
 
 METHODS = ("direct", "separable", "lattice", "gridded", "sphere")
 SIDES = (4, 12, 32, 100, 300)

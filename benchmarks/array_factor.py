@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 import phased_array
-from _timing import best_time, print_table
-from _workloads import Workload, fastest, random_weights, sphere_grid, standard
 
 import apertura as ap
+from _timing import best_time, print_table
+from _workloads import Workload, fastest, random_weights, sphere_grid, standard
 
 Row = tuple[object, ...]
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+import apertura as ap
 from _machine import peak_gflops
 from _timing import best_time, peak_memory_gb, print_table
 from _workloads import (
@@ -13,8 +14,6 @@ from _workloads import (
     sphere_grid,
     standard,
 )
-
-import apertura as ap
 
 Row = tuple[object, ...]
 
