@@ -1,11 +1,21 @@
 // Meshed elements and coupled arrays.
 #include "apertura/coupling/solve.hpp"
 #include "common.hpp"
+#include "coupling/fill.hpp"
 
 namespace apertura::bindings {
 namespace {
 
 using namespace coupling;
+
+/// Between an element and a shifted copy, for the tests and benchmarks of the fill.
+ComplexMatrix impedance_block(const Element& element, const Vector3& shift, double frequency) {
+  const detail::Surface surface(element, std::nullopt);
+  ComplexMatrix block = ComplexMatrix::Zero(surface.unknowns(), surface.unknowns());
+  detail::add_impedance(surface, {Matrix3::Identity(), shift}, wavenumber(frequency), 1,
+                        shift.isZero(0), block);
+  return block;
+}
 
 void bind_elements(py::module_& module) {
   py::class_<Port>(module, "Port")
@@ -64,6 +74,12 @@ void bind_coupling(py::module_& module) {
       .def_property_readonly("port_currents", &CoupledArray::port_currents)
       .def("with_weights", &CoupledArray::with_weights, Computes())
       .def("steer", &CoupledArray::steer, Computes())
+      .def(
+          "at_frequency",
+          [](const CoupledArray& array, double frequency) {
+            return std::static_pointer_cast<CoupledArray>(array.at_frequency(frequency));
+          },
+          Computes())
       .def("error_estimate", &CoupledArray::error_estimate, Computes())
       .def("s", &CoupledArray::s, Computes())
       .def("z", &CoupledArray::z, Computes())
@@ -71,6 +87,7 @@ void bind_coupling(py::module_& module) {
       .def("current_density", &CoupledArray::current_density, Computes())
       .def("edges", &CoupledArray::edges)
       .def("kronecker_factors", &CoupledArray::kronecker_factors);
+  module.def("impedance_block", &impedance_block, Computes());
   module.def("solve", &solve, Computes());
   module.def("predict", &predict, Computes());
   module.def("restore", &restore, Computes());

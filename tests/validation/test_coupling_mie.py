@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
-from coupling_cases import F, relative
 from scipy.spatial import ConvexHull
 from scipy.special import lpmv, spherical_jn, spherical_yn
 
 import apertura as ap
+from coupling_cases import F, relative
 
 K = 2 * np.pi
 THETA = np.arange(2.0, 180, 4)
@@ -49,14 +49,14 @@ def series(magnetic, electric):
 def scattering_error(radius, steps):
     height = radius + 0.5
     vertices, triangles = sphere(radius, steps)
-    probe = ap.coupling.strip_dipole(0.002, 0.0002, cells=2)
+    probe = ap.coupling.strip_dipole(0.002, 2e-5, cells=2)
     element = ap.coupling.Element(
         np.vstack([probe.vertices + np.array([0, 0, height]), vertices]),
         np.vstack([probe.triangles, triangles + len(probe.vertices)]),
         ap.coupling.Port((0, 0, height), "x"),
     )
     solved = ap.coupling.solve(element, [[0, 0, 0]], F)
-    moment = solved.current_density[0, :4, 0].mean() * 0.002 * 0.0002
+    moment = solved.current_density[0, :4, 0].mean() * 0.002 * 2e-5
     total = np.array([solved.field(THETA, 0)[0], -solved.field(THETA, 90)[1]])
     total /= -1j * K * ap.FREE_SPACE_IMPEDANCE * moment / (4 * np.pi)
 

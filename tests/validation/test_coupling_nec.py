@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from coupling_cases import relative
 
 import apertura as ap
+from coupling_cases import relative
 
 LIMITS = {"z_self": 7, "z_mutual": 3, "s": 0.07, "pattern": 0.05, "gain_db": 0.5}
 FILES = sorted((Path(__file__).parents[1] / "data" / "nec").glob("*.json"))

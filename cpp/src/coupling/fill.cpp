@@ -1,6 +1,7 @@
 #include "coupling/fill.hpp"
 
 #include <algorithm>
+#include <mutex>
 
 #include "coupling/green_kernel.hpp"
 #include "numerics/parallel.hpp"
@@ -8,52 +9,61 @@
 namespace apertura::detail {
 namespace {
 
-using Nodes = Eigen::Matrix<double, 9, 1>;
-
-Nodes nodes_of(const Triangle& triangle) {
-  Nodes nodes;
-  nodes << triangle.node(0), triangle.node(1), triangle.node(2);
-  return nodes;
-}
-
 bool carries_current(const Surface& surface, Index triangle) {
   const auto first = surface.shares().begin() + 3 * triangle;
   return std::any_of(first, first + 3, [](const Share& share) { return share.unknown >= 0; });
+}
+
+std::vector<TestTriangle> test_triangles(const Surface& surface) {
+  std::vector<TestTriangle> tests;
+  for (Index t = 0; t < static_cast<Index>(surface.triangles().size()); ++t) {
+    if (!carries_current(surface, t)) continue;
+    const Triangle& triangle = surface.triangles()[t];
+    TestTriangle& test = tests.emplace_back();
+    for (int i = 0; i < 3; ++i) {
+      Vector3::Map(test.nodes[i]) = triangle.node(i);
+      Vector3::Map(test.offsets[i]) = (triangle.node(i) - triangle.centroid()) / 6;
+      test.unknowns[i] = std::max<Index>(surface.shares()[3 * t + i].unknown, 0);
+      test.signs[i] = surface.shares()[3 * t + i].sign;
+    }
+  }
+  return tests;
 }
 
 /// Three-point rules for every pair. Using them throughout for the smooth part of the kernel, as
 /// the far field does, makes the radiated power equal the accepted power on any mesh.
 void add_regular(const Surface& surface, const std::vector<Triangle>& sources, double k,
                  double scale, Eigen::Ref<ComplexMatrix> block) {
-  const std::vector<Share>& shares = surface.shares();
+  const std::vector<TestTriangle> tests = test_triangles(surface);
   const auto count = static_cast<Index>(sources.size());
-  RealMatrix nodes(count, 9);
-  for (Index t = 0; t < count; ++t) nodes.row(t) = nodes_of(surface.triangles()[t]);
-  // A piece owns its columns, so a triangle that feeds two pieces is evaluated twice.
-  const Index grain = available_threads() > 1 ? 256 : 2048;
-  parallel_for(block.cols(), grain, [&](Index begin, Index end) {
-    RealMatrix values(count, 18);
-    for (Index s = 0; s < count; ++s) {
-      bool is_evaluated = false;
-      for (Index j = 0; j < 3; ++j) {
-        const Share& source = shares[3 * s + j];
-        if (source.unknown < begin || source.unknown >= end) continue;
-        if (!is_evaluated) {
-          APERTURA_DISPATCH(triangle_column)
-          (nodes.data(), count, nodes_of(sources[s]).data(), k, values.data());
-          is_evaluated = true;
-        }
-        Complex* column = block.col(source.unknown).data();
-        for (Index i = 0; i < 3; ++i) {
-          const double* real = values.col(2 * (3 * j + i)).data();
-          const double* imaginary = real + count;
-          for (Index t = 0; t < count; ++t) {
-            const Share& test = shares[3 * t + i];
-            if (test.unknown < 0) continue;
-            column[test.unknown] +=
-                Complex(-imaginary[t], real[t]) * (scale * source.sign * test.sign);
+  const Index lanes = simd_width();
+  std::mutex writing;
+  parallel_for(count, 64, [&](Index begin, Index end) {
+    RealMatrix nodes(lanes, 9);
+    RealMatrix sums = RealMatrix::Zero(6 * lanes, block.rows());
+    for (Index first = begin; first < end; first += lanes) {
+      for (Index lane = 0; lane < lanes; ++lane) {
+        const Triangle& source = sources[std::min(first + lane, end - 1)];
+        for (int q = 0; q < 3; ++q) nodes.block<1, 3>(lane, 3 * q) = source.node(q);
+      }
+      APERTURA_DISPATCH(add_reactions)
+      (tests.data(), static_cast<Index>(tests.size()), nodes.data(), k, sums.data());
+      // The two triangles of an unknown may belong to different threads.
+      const std::lock_guard<std::mutex> lock(writing);
+      // A stretch of rows at a time stays in the nearest cache for all the sides.
+      for (Index row = 0; row < block.rows(); row += 48) {
+        const Index last = std::min(row + 48, block.rows());
+        for (Index side = 0; side < 3 * std::min(lanes, end - first); ++side) {
+          const Share& source = surface.shares()[3 * first + side];
+          if (source.unknown < 0) continue;
+          const double* real = &sums(side % 3 * 2 * lanes + side / 3, row);
+          const double factor = scale * source.sign;
+          Complex* column = block.col(source.unknown).data();
+          for (Index m = row; m < last; ++m, real += sums.rows()) {
+            column[m] += Complex(-factor * real[lanes], factor * real[0]);
           }
         }
+        sums.middleCols(row, last - row).setZero();
       }
     }
   });

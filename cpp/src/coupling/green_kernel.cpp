@@ -7,86 +7,165 @@ namespace {
 
 constexpr double inverse_pi = 0.31830988618379067154;
 
-/// Fills the real and the imaginary part.
-inline void green(const Batch (&point)[3], const double* source, double k, Batch (&value)[2]) {
-  Batch squared(0.0);
+inline Batch inverse_root(Batch x) {
+#ifdef __AVX512F__
+  // The divider would set the pace; a fourth-order step takes the 14-bit estimate to all digits.
+  const Batch y = _mm512_maskz_rsqrt14_pd(0xFF, x);
+  const Batch e = xsimd::fnma(x * y, y, Batch(1.0));
+  const Batch series = xsimd::fma(xsimd::fma(e, Batch(0.3125), Batch(0.375)), e, Batch(0.5));
+  return xsimd::fma(y * e, series, y);
+#else
+  return Batch(1.0) / xsimd::sqrt(x);
+#endif
+}
+
+/// cos(kR) / R and sin(kR) / R: the real part of g, and minus its imaginary part.
+[[gnu::always_inline]] inline void green(const Batch (&point)[3], const double* source, double k,
+                                         Batch (&value)[2]) {
+  // The floor gives the sine term its limit at R = 0.
+  constexpr double floor = 1e-200;
+  Batch squared(floor);
   for (int c = 0; c < 3; ++c) {
     const Batch step = point[c] - Batch(source[c]);
     squared = xsimd::fma(step, step, squared);
   }
-  const Batch range = xsimd::sqrt(squared);
-  const SinCos wave = sincos_pi(range * Batch(k * inverse_pi));
-  const auto apart = squared > Batch(0.0);
-  const Batch inverse = Batch(1.0) / xsimd::select(apart, range, Batch(1.0));
-  value[0] = xsimd::select(apart, wave.cos * inverse, Batch(0.0));
-  value[1] = -xsimd::select(apart, wave.sin * inverse, Batch(k));
+  const Batch inverse = inverse_root(squared);
+  const SinCos wave = sincos_pi(squared * Batch(k * inverse_pi) * inverse);
+  value[0] = xsimd::select(squared > Batch(floor), wave.cos * inverse, Batch(0.0));
+  value[1] = wave.sin * inverse;
+}
+
+/// Adds the first `count` of the complex numbers to the pairs at `to`.
+inline void add_pairs(double* to, Batch real, Batch imaginary, Count count) {
+  double parts[2][lanes];
+  real.store_unaligned(parts[0]);
+  imaginary.store_unaligned(parts[1]);
+  const auto add = [&](Count length) {
+    for (Count i = 0; i < length; ++i) {
+      to[2 * i] += parts[0][i];
+      to[2 * i + 1] += parts[1][i];
+    }
+  };
+  // With a constant length the loop becomes two shuffles.
+  if (count >= lanes) return add(lanes);
+  add(count);
+}
+
+inline void load_points(const double* points, Count count, Count first, Batch (&point)[3]) {
+  for (int c = 0; c < 3; ++c) point[c] = load_some(points + c * count + first, count - first);
 }
 
 }  // namespace
 
 void green_column(const double* points, Count count, const double* source, double k,
                   double* values) {
+  for (Count i = 0; i < 2 * count; ++i) values[i] = 0;
   for (Count first = 0; first < count; first += lanes) {
-    const Count left = count - first;
     Batch point[3];
-    for (int c = 0; c < 3; ++c) point[c] = load_some(points + c * count + first, left);
+    load_points(points, count, first, point);
     Batch value[2];
     green(point, source, k, value);
-    double parts[2][lanes];
-    for (int part = 0; part < 2; ++part) value[part].store_unaligned(parts[part]);
-    for (Count i = 0; i < lanes && i < left; ++i) {
-      values[2 * (first + i)] = parts[0][i];
-      values[2 * (first + i) + 1] = parts[1][i];
+    add_pairs(values + 2 * first, value[0], -value[1], count - first);
+  }
+}
+
+void add_potentials(const PointCopies& copies, double k, double scale, const double* moments,
+                    Count columns, double* potentials) {
+  constexpr Count strip = 160;
+  const Count count = copies.count;
+  const double* turn = copies.rotation;
+  for (Count from = 0; from < count; from += strip) {
+    const Count length = count - from < strip ? count - from : strip;
+    double sources[strip][3];
+    for (Count j = 0; j < length; ++j) {
+      const double* point = copies.points + from + j;
+      for (int c = 0; c < 3; ++c) {
+        sources[j][c] = copies.shift[c] + turn[c] * point[0] + turn[3 + c] * point[count] +
+                        turn[6 + c] * point[2 * count];
+      }
+    }
+    for (Count first = 0; first < count; first += lanes) {
+      Batch point[3];
+      load_points(copies.points, count, first, point);
+      Batch g[strip][2];
+      for (Count j = 0; j < length; ++j) green(point, sources[j], k, g[j]);
+      for (Count column = 0; column < columns; ++column) {
+        // j g = sine + j cosine.
+        Batch real[4] = {Batch(0.0), Batch(0.0), Batch(0.0), Batch(0.0)};
+        Batch imaginary[4] = {Batch(0.0), Batch(0.0), Batch(0.0), Batch(0.0)};
+        for (Count j = 0; j < length; ++j) {
+          for (int c = 0; c < 4; ++c) {
+            const double* moment = moments + 2 * ((4 * column + c) * count + from + j);
+            const Batch a(moment[0]);
+            const Batch b(moment[1]);
+            real[c] = xsimd::fnma(g[j][0], b, xsimd::fma(g[j][1], a, real[c]));
+            imaginary[c] = xsimd::fma(g[j][0], a, xsimd::fma(g[j][1], b, imaginary[c]));
+          }
+        }
+        for (int c = 0; c < 4; ++c) {
+          const auto turned = [&](const Batch(&v)[4]) {
+            if (c == 3) return Batch(-scale) * v[3];
+            return Batch(scale) *
+                   (Batch(turn[c]) * v[0] + Batch(turn[3 + c]) * v[1] + Batch(turn[6 + c]) * v[2]);
+          };
+          add_pairs(potentials + 2 * ((4 * column + c) * count + first), turned(real),
+                    turned(imaginary), count - first);
+        }
+      }
     }
   }
 }
 
-void triangle_column(const double* nodes, Count count, const double* source, double k,
-                     double* values) {
+void add_reactions(const TestTriangle* tests, Count count, const double* sources, double k,
+                   double* sums) {
   // A node lies half way from the centroid to its corner. With u_p = node p - centroid, the
   // function of corner i has the weight (u_p - 2 u_i) / 6 there, and the u_p sum to zero.
-  double v[3][3];
+  Batch nodes[3][3];
+  Batch offsets[3][3];
   for (int c = 0; c < 3; ++c) {
-    const double centroid = (source[c] + source[3 + c] + source[6 + c]) / 3;
-    for (int q = 0; q < 3; ++q) v[q][c] = (source[3 * q + c] - centroid) / 6;
+    for (int q = 0; q < 3; ++q) nodes[q][c] = load(sources + (3 * q + c) * lanes);
+    const Batch centroid = (nodes[0][c] + nodes[1][c] + nodes[2][c]) * Batch(1.0 / 3);
+    for (int q = 0; q < 3; ++q) offsets[q][c] = (nodes[q][c] - centroid) * Batch(1.0 / 6);
   }
-  for (Count first = 0; first < count; first += lanes) {
-    const Count left = count - first;
-    Batch u[3][3];
+  const Batch charge(1 / (9 * k * k));
+  for (const TestTriangle* test = tests; test != tests + count; ++test) {
     Batch g[3][3][2];
-    for (int p = 0; p < 3; ++p) {
-      for (int c = 0; c < 3; ++c) u[p][c] = load_some(nodes + (3 * p + c) * count + first, left);
-      for (Count q = 0; q < 3; ++q) green(u[p], source + 3 * q, k, g[p][q]);
-    }
-    for (int c = 0; c < 3; ++c) {
-      const Batch centroid = (u[0][c] + u[1][c] + u[2][c]) * Batch(1.0 / 3);
-      for (auto& node : u) node[c] = (node[c] - centroid) * Batch(1.0 / 6);
-    }
     Batch dot[3][3];
-    for (int p = 0; p < 3; ++p) {
-      for (int q = 0; q < 3; ++q) {
-        dot[p][q] = u[p][0] * Batch(v[q][0]) + u[p][1] * Batch(v[q][1]) + u[p][2] * Batch(v[q][2]);
-      }
+#pragma GCC unroll 9
+    for (int pair = 0; pair < 9; ++pair) {
+      const int p = pair / 3;
+      const int q = pair % 3;
+      green(nodes[q], test->nodes[p], k, g[p][q]);
+      const double* u = test->offsets[p];
+      dot[p][q] =
+          Batch(u[0]) * offsets[q][0] + Batch(u[1]) * offsets[q][1] + Batch(u[2]) * offsets[q][2];
     }
+#pragma GCC unroll 2
     for (int part = 0; part < 2; ++part) {
       Batch rows[3];
       Batch columns[3];
-      Batch common(0.0);
+      Batch of_source[3];
       for (int i = 0; i < 3; ++i) {
         rows[i] = g[i][0][part] + g[i][1][part] + g[i][2][part];
         columns[i] = g[0][i][part] + g[1][i][part] + g[2][i][part];
-        for (int j = 0; j < 3; ++j) common = xsimd::fma(g[i][j][part], dot[i][j], common);
       }
       const Batch total = rows[0] + rows[1] + rows[2];
-      common -= total * Batch(1 / (9 * k * k));
+      Batch common = -total * charge;
+      for (int j = 0; j < 3; ++j) {
+        of_source[j] = dot[0][j] * rows[0] + dot[1][j] * rows[1] + dot[2][j] * rows[2];
+        common += g[0][j][part] * dot[0][j] + g[1][j][part] * dot[1][j] + g[2][j][part] * dot[2][j];
+      }
+#pragma GCC unroll 3
       for (int i = 0; i < 3; ++i) {
         const Batch of_test =
             dot[i][0] * columns[0] + dot[i][1] * columns[1] + dot[i][2] * columns[2];
+        const Batch shared = xsimd::fnma(Batch(2.0), of_test, common);
+        const Batch sign(part == 0 ? test->signs[i] : -test->signs[i]);
         for (int j = 0; j < 3; ++j) {
-          const Batch of_source = dot[0][j] * rows[0] + dot[1][j] * rows[1] + dot[2][j] * rows[2];
-          const Batch value =
-              common - Batch(2.0) * (of_test + of_source) + Batch(4.0) * dot[i][j] * total;
-          store_some(values + (2 * (3 * j + i) + part) * count + first, value, left);
+          const Batch value = xsimd::fma(dot[i][j], Batch(4.0) * total,
+                                         xsimd::fnma(Batch(2.0), of_source[j], shared));
+          double* sum = sums + (6 * test->unknowns[i] + 2 * j + part) * lanes;
+          xsimd::fma(sign, value, load(sum)).store_unaligned(sum);
         }
       }
     }

@@ -42,7 +42,9 @@ Placement::Placement(std::vector<Pose> poses, bool has_ground, double slack)
     checkpoint();
     positions.row(e) = poses_[e].shift;
     is_turned_alike_ &= (poses_[e].rotation - poses_[0].rotation).norm() < 1e-12;
-    const auto found = std::find_if(level_leaders_.begin(), level_leaders_.end(), [&](Index other) {
+    // Rough ground gives each element a level; a short search then keeps the time linear.
+    const auto recent = level_leaders_.end() - std::min<Index>(level_count(), 256);
+    const auto found = std::find_if(recent, level_leaders_.end(), [&](Index other) {
       return !has_ground || poses_[e].is_level_with(poses_[other], slack);
     });
     levels_.push_back(found - level_leaders_.begin());

@@ -101,26 +101,10 @@ ComplexMatrix Skeleton::voltages(const ComplexMatrix& potentials) const {
 void Skeleton::add_potentials(const Pose& source, double sign,
                               const Eigen::Ref<const ComplexMatrix>& moments,
                               Eigen::Ref<ComplexMatrix> potentials) const {
-  const Index count = size();
-  ComplexMatrix green(count, size());
-  for (Index j = 0; j < size(); ++j) {
-    const Vector3 point = source(points_.row(j).transpose());
-    APERTURA_DISPATCH(green_column)
-    (points_.data(), count, point.data(), k_, reinterpret_cast<double*>(green.col(j).data()));
-  }
-  ComplexMatrix runs(count, 4 * moments.cols());
-  gemm(Op::none, green, Op::none, ComplexMatrix::Map(moments.data(), size(), runs.cols()), runs,
-       sign * reaction_factor(k_));
-  for (Index column = 0; column < moments.cols(); ++column) {
-    auto sum = ComplexMatrix::Map(potentials.col(column).data(), count, 4);
-    for (Index to = 0; to < 3; ++to) {
-      for (Index from = 0; from < 3; ++from) {
-        const double share = source.rotation(to, from);
-        if (share != 0) sum.col(to) += share * runs.col(4 * column + from);
-      }
-    }
-    sum.col(3) -= runs.col(4 * column + 3);
-  }
+  const PointCopies copies{points_.data(), size(), source.rotation.data(), source.shift.data()};
+  APERTURA_DISPATCH(add_potentials)
+  (copies, k_, sign * reaction_factor(k_).imag(), reinterpret_cast<const double*>(moments.data()),
+   moments.cols(), reinterpret_cast<double*>(potentials.data()));
 }
 
 }  // namespace apertura::detail

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "coupling/block_system.hpp"
 #include "coupling/response.hpp"
 #include "radiation/require.hpp"
 
@@ -149,8 +150,10 @@ class Solved final : public CoupledArray {
     Options options = structure().options;
     options.method = method();
     // The ports keep their phases, as with phase shifters.
+    std::optional<Steering> aim = steering();
+    if (aim && !aim->frequency) aim->frequency = this->frequency();
     return solve(structure().element, structure().positions, frequency, options)
-        ->with_weights(weights());
+        ->with_weights(weights(), aim);
   }
 
   Fields port_fields(const Directions& directions) const override {
@@ -259,6 +262,13 @@ std::shared_ptr<CoupledArray> solve(const Element& element, const Positions& pos
                                     double frequency, const Options& options) {
   const auto structure =
       std::make_shared<detail::Structure>(element, positions, frequency, options);
+  // Before the search for overlaps, which is slow for a huge array.
+  if (options.method != Method::isolated && options.method != Method::kronecker) {
+    detail::BlockSystem::require_room(structure->placement, options.method == Method::full
+                                                                ? structure->unknowns()
+                                                                : structure->element_ports());
+  }
+  structure->check_overlaps();
   structure->review_mesh();
   const detail::SerialBlas serial;
   return finish(structure, respond(structure), options.method);
@@ -269,6 +279,7 @@ std::shared_ptr<CoupledArray> predict(const Element& element, const Positions& p
                                       const Options& options) {
   const auto structure =
       std::make_shared<detail::Structure>(element, positions, frequency, options);
+  structure->check_overlaps();
   return finish(structure, detail::kronecker_response(structure, std::move(factors)),
                 Method::kronecker);
 }

@@ -153,7 +153,7 @@ SharedResponse solve_reduced(const SharedStructure& structure, double tol, Timin
   Round last;
   for (unsigned round = 0;; ++round) {
     const ComplexMatrix& basis = projection.basis();
-    Equations equations{projection.assemble(), projection.feeds(), 1e-3 * std::min(tol, 1e-2)};
+    Equations equations{projection.assemble(), projection.feeds(), 2e-3 * std::min(tol, 1e-2)};
     // New probes, which the basis has not been fitted to, beside the last round's.
     Round now{probe_waves(*structure, round), {}, 0};
     const Index width = now.incident.cols();
@@ -176,8 +176,9 @@ SharedResponse solve_reduced(const SharedStructure& structure, double tol, Timin
       magnification = std::max(1.0, step / last.indicator);
     }
     const double error = safety * magnification * now.indicator;
-    const double wanted = 0.5 * tol / (round == 0 ? safety * now.indicator : error);
-    const Index most = std::min(std::max(2 * structure->element_ports(), basis.cols()), Index{32});
+    const double wanted = 0.7 * tol / (round == 0 ? safety * now.indicator : error);
+    const Index most =
+        std::min(std::max<Index>(8, 2 * basis.cols()), 31 + structure->element_ports());
     ComplexMatrix kept = basis;
     if (error <= tol ||
         !projection.extend(dominant_subspace(residual, most).leaving(std::min(wanted, 0.3)))) {
@@ -193,10 +194,12 @@ SharedResponse solve_reduced(const SharedStructure& structure, double tol, Timin
 
 SharedResponse solve_full(const SharedStructure& structure) {
   const Placement& placement = structure->placement;
+  const ComplexMatrix own = structure->own_impedance();
   const auto fill = [&](Index link, const BlockSystem::Store& store) {
     const ComplexMatrix block = structure->impedance(link);
+    if (placement.reverse(link) == link) return store(link, own + block);
     store(link, block);
-    if (placement.reverse(link) != link) store(placement.reverse(link), block.transpose());
+    store(placement.reverse(link), block.transpose());
   };
   // The error of the currents is up to a hundred times the plain residual.
   const double tol = std::min(1e-8, 1e-3 * structure->options.tol);

@@ -87,10 +87,9 @@ Structure::Structure(coupling::Element element_, Positions positions_, double fr
   if (!(options.tol >= 1e-8 && options.tol < 1)) {
     fail("tol is ", options.tol, "; give a relative error from 1e-8 to below 1");
   }
-  require_memory(bytes_of(unknowns(), (placement.level_count() + 1) * unknowns()),
+  require_memory(bytes_of(unknowns(), (placement.level_count() + 2) * unknowns()),
                  text("an element of ", unknowns(), " unknowns"));
   check_ground();
-  check_overlaps();
 }
 
 void Structure::check_ground() const {
@@ -154,11 +153,16 @@ ComplexMatrix Structure::impedance(Index link) const {
   const auto [test, source, level] = placement[link];
   const bool is_self = placement.reverse(link) == link;
   ComplexMatrix block = ComplexMatrix::Zero(unknowns(), unknowns());
-  add_impedance(surface, is_self ? Pose() : source.seen_from(test), k(), 1, is_self, block);
+  if (!is_self) add_impedance(surface, source.seen_from(test), k(), 1, false, block);
   if (options.ground) {
     add_impedance(surface, source.image().seen_from(test), k(), -1, is_self, block);
   }
-  if (!is_self) return block;
+  return block;
+}
+
+ComplexMatrix Structure::own_impedance() const {
+  ComplexMatrix block = ComplexMatrix::Zero(unknowns(), unknowns());
+  add_impedance(surface, Pose(), k(), 1, true, block);
   for (Index p = 0; p < element_ports(); ++p) add_load(surface.port_gaps().col(p), z0[p], block);
   for (Index i = 0; i < surface.load_gaps().cols(); ++i) {
     add_load(surface.load_gaps().col(i), element.loads()[i].impedance(frequency), block);
@@ -167,11 +171,12 @@ ComplexMatrix Structure::impedance(Index link) const {
 }
 
 std::vector<Lu> Structure::factor_levels() const {
+  const ComplexMatrix own = own_impedance();
   std::vector<Lu> levels;
   for (Index level = 0; level < placement.level_count(); ++level) {
     checkpoint();
     const Index leader = placement.level_leader(level);
-    levels.emplace_back(impedance(placement.link_between(leader, leader)));
+    levels.emplace_back(own + impedance(placement.link_between(leader, leader)));
   }
   return levels;
 }

@@ -9,7 +9,7 @@ namespace apertura::detail {
 
 class Structure {
  public:
-  /// Refuses elements that overlap or reach below the ground.
+  /// Refuses elements that reach below the ground.
   Structure(coupling::Element element, Positions positions, double frequency,
             coupling::Options options);
 
@@ -30,17 +30,20 @@ class Structure {
   Index element_ports() const { return feeds.cols(); }
   Index ports() const { return elements() * element_ports(); }
 
+  /// Refuses elements that overlap or touch.
+  void check_overlaps() const;
   /// Warns of a mesh that does not suit the frequency, or whose parts touch without being joined.
   void review_mesh() const;
 
-  /// Between two elements, or of one with itself, its loads and its terminations.
+  /// Of one element in free space, with its loads and terminations.
+  ComplexMatrix own_impedance() const;
+  /// Between two elements; for an element with itself, what its image adds to own_impedance().
   ComplexMatrix impedance(Index link) const;
   /// The factors of each level's own impedance.
   std::vector<Lu> factor_levels() const;
 
  private:
   void check_ground() const;
-  void check_overlaps() const;
 };
 
 /// `block` applied to each element's run of rows in `columns`.

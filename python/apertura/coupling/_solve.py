@@ -17,10 +17,10 @@ from apertura._inputs import (
     as_number,
     as_positions,
     as_positive,
-    as_real,
     read_only,
 )
 from apertura._persistent import State
+from apertura.array._array import _Rotation, _rotation_table
 from apertura.coupling._element import Element
 from apertura.coupling._kronecker import KroneckerFactors
 from apertura.radiation._multiport import Multiport
@@ -69,12 +69,10 @@ class Problem:
         return self.element._handle, self.positions, self.frequency
 
 
-def _as_rotations(value: ArrayLike, count: int) -> RealArray:
-    matrices = as_real("rotations", value.as_matrix() if hasattr(value, "as_matrix") else value)
-    if matrices.shape not in ((3, 3), (count, 3, 3)):
-        raise ValueError(
-            f"rotations must have shape (3, 3) or ({count}, 3, 3), got {matrices.shape}"
-        )
+def _as_rotations(value: ArrayLike | _Rotation, count: int) -> RealArray:
+    matrices = _rotation_table(value).reshape(-1, 3, 3)
+    if len(matrices) not in (1, count):
+        raise ValueError(f"rotations has {len(matrices)} entries; give one, or all {count}")
     return read_only(np.array(np.broadcast_to(matrices, (count, 3, 3))))
 
 
@@ -86,7 +84,7 @@ def pose_problem(
     tol: float,
     ground: bool,
     z0: ArrayLike,
-    rotations: ArrayLike | None,
+    rotations: ArrayLike | _Rotation | None,
     regularization: float,
 ) -> Problem:
     if not isinstance(element, Element):
@@ -198,10 +196,10 @@ class CoupledArray(Multiport, kind="coupling.array"):
         """Of a Kronecker prediction, one per port of the element; otherwise empty."""
         return tuple(map(KroneckerFactors._wrap, self._handle.kronecker_factors()))
 
-    def at_frequency(self, frequency: float) -> "CoupledArray":
+    def at_frequency(self, frequency: float) -> Self:
         """Solve again at another frequency. The weights are kept, so a steered beam squints."""
         problem = replace(self._problem, frequency=as_positive("frequency", frequency))
-        return problem.solve().with_weights(self.weights)
+        return self._wrap(problem, self._handle.at_frequency(problem.frequency))
 
     def __repr__(self) -> str:
         return f"<CoupledArray: {self.port_count} ports at {self.frequency:g} Hz, {self.method}>"
@@ -243,7 +241,7 @@ def solve(
     ground: bool = False,
     z0: ArrayLike = 50,
     *,
-    rotations: ArrayLike | None = None,
+    rotations: ArrayLike | _Rotation | None = None,
     regularization: float = 0.03,
 ) -> CoupledArray:
     """Solve copies of `element` with their origins at `positions`. All ports get weight 1.
@@ -253,7 +251,7 @@ def solve(
     "isolated" are approximations that `tol` does not control: read their `error_estimate`.
 
     `ground` is a perfect conductor in z = 0. `z0`, in ohms, may be complex and may have a value
-    per port of the element. `rotations` is (N, 3, 3), (3, 3) or a SciPy Rotation.
+    per port of the element. `rotations` is as for `Array`.
     `regularization` is that of `KroneckerFactors`.
     """
     return pose_problem(
@@ -269,7 +267,7 @@ def predict(
     *,
     ground: bool = False,
     z0: ArrayLike = 50,
-    rotations: ArrayLike | None = None,
+    rotations: ArrayLike | _Rotation | None = None,
 ) -> CoupledArray:
     """The Kronecker prediction from given currents, with `factors` for each port of the element.
 
