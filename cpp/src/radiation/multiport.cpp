@@ -75,14 +75,16 @@ std::shared_ptr<Multiport> Multiport::steer(double theta, double phi,
 }
 
 ComplexVector Multiport::steering_phases(const Steering& steering) const {
-  if (steering.frequency && *steering.frequency != frequency()) {
+  const auto positions = steering.component ? std::nullopt : port_positions();
+  const double steered_at = steering.frequency.value_or(frequency());
+  // Positions need no other model, which for a coupled array would be another solve.
+  if (!positions && steered_at != frequency()) {
     const std::shared_ptr<Antenna> original = at_frequency(*steering.frequency);
     return dynamic_cast<const Multiport&>(*original).steering_phases(steering);
   }
-  const bool by_field = steering.component.has_value();
   RealVector angles;
-  if (const auto positions = by_field ? std::nullopt : port_positions()) {
-    angles = wavenumber(frequency()) * (*positions * steering.direction.unit_vector());
+  if (positions) {
+    angles = wavenumber(steered_at) * (*positions * steering.direction.unit_vector());
   } else {
     const Fields ports = port_fields(steering.direction);
     const Component component = steering.component.value_or(Component::total);

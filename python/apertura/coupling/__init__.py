@@ -1,5 +1,6 @@
 """Arrays of conducting elements, solved with their mutual coupling."""
 
+from apertura.coupling._comparison import main_lobe_error, pattern_error
 from apertura.coupling._element import Element, Load, Port
 from apertura.coupling._kronecker import KroneckerFactors
 from apertura.coupling._mesh_file import read_element
@@ -11,6 +12,7 @@ from apertura.coupling._shapes import (
     strip_dipole,
 )
 from apertura.coupling._solve import CoupledArray, predict, solve
+from apertura.coupling._sweep import sweep
 
 __all__ = [
     "CoupledArray",
@@ -20,10 +22,13 @@ __all__ = [
     "Port",
     "bow_tie",
     "crossed_dipoles",
+    "main_lobe_error",
     "monopole",
     "open_waveguide",
+    "pattern_error",
     "predict",
     "read_element",
     "solve",
     "strip_dipole",
+    "sweep",
 ]

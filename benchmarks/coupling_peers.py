@@ -1,0 +1,89 @@
+"""All ports of 16 x 16 half-wave dipoles, beside momwire and PyNEC.
+
+Each run has a fresh process, so that no solver reuses a matrix. Imports are not timed.
+"""
+
+import importlib
+import importlib.util
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from numpy.typing import NDArray
+
+import apertura as ap
+from _timing import print_table
+
+Matrix = NDArray[np.complex128]
+
+POSITIONS = ap.layouts.rectangular(16, 16, 0.55, 0.5)
+ARM = np.array([0.25, 0, 0])
+RADIUS, SEGMENTS = 0.001, 21
+
+
+def ours(method: str) -> Matrix:
+    strip = ap.coupling.strip_dipole(0.5, 4 * RADIUS, cells=SEGMENTS - 1)
+    return ap.coupling.solve(strip, POSITIONS, ap.SPEED_OF_LIGHT, method).z  # type: ignore[arg-type]
+
+
+def momwire(name: str) -> Matrix:
+    solver = getattr(importlib.import_module("momwire"), name)(
+        wires=[np.array([centre - ARM, centre + ARM]) for centre in POSITIONS],
+        n_per_edge_per_wire=[[SEGMENTS]] * len(POSITIONS),
+        feeds=[(wire, 0.25, 1.0) for wire in range(len(POSITIONS))],
+        wavelength=1.0,
+        wire_radius=RADIUS,
+    )
+    return np.asarray(np.linalg.inv(solver.compute_y_matrix()), complex)
+
+
+def pynec(_: str) -> Matrix:
+    context = importlib.import_module("PyNEC").nec_context()
+    for tag, centre in enumerate(POSITIONS, 1):
+        context.get_geometry().wire(tag, SEGMENTS, *(centre - ARM), *(centre + ARM), RADIUS, 1, 1)
+    context.geometry_complete(0)
+    context.kh_card(1e3)
+    context.fr_card(0, 1, 1e-6 * ap.SPEED_OF_LIGHT, 0)
+    columns = []
+    for port in range(len(POSITIONS)):
+        context.ex_card(0, port + 1, SEGMENTS // 2 + 1, 0, 1.0, 0, 0, 0, 0, 0)
+        context.xq_card(0)
+        currents = context.get_structure_currents(port).get_current()
+        columns.append(currents[SEGMENTS // 2 :: SEGMENTS])
+    return np.asarray(np.linalg.inv(np.transpose(columns)), complex)
+
+
+SOLVERS = {"apertura.coupling": ours, "momwire": momwire, "PyNEC": pynec}
+
+
+def timed(package: str, variant: str) -> tuple[float, Matrix]:
+    importlib.import_module(package)
+    start = time.perf_counter()
+    z = SOLVERS[package](variant)
+    load = 50 * np.eye(len(z))
+    return time.perf_counter() - start, (z - load) @ np.linalg.inv(z + load)
+
+
+def fresh(package: str, variant: str) -> tuple[float, Matrix]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(timed, package, variant).result()
+
+
+def main() -> None:
+    seconds, s = min((fresh("apertura.coupling", "auto") for _ in range(3)), key=lambda run: run[0])
+
+    def row(package: str, variant: str) -> tuple[object, ...]:
+        theirs, their_s = fresh(package, variant)
+        return f"{package} {variant}", theirs, theirs / seconds, float(np.abs(their_s - s).max())
+
+    peers = [("momwire", "ArrayBlockSolver"), ("momwire", "BSplineSolver"), ("PyNEC", "")]
+    print(f"Apertura, default method: {seconds:.3f} s on {ap.thread_count()} threads")
+    print_table(
+        ("solver", "seconds", "times ours", "largest difference in S"),
+        (row(*peer) for peer in peers if importlib.util.find_spec(peer[0])),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""Pictures of coupled arrays. Each function draws on the Matplotlib axes that it is given."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from apertura._inputs import RealArray
+from apertura.coupling import CoupledArray
+
+
+def decibels(values: ArrayLike) -> RealArray:
+    return 20 * np.log10(np.maximum(np.abs(np.asarray(values)), 1e-15))
+
+
+def draw_curves(
+    x: ArrayLike, curves: Mapping[str, ArrayLike], labels: tuple[str, str], axes: Any
+) -> None:
+    for name, curve in curves.items():
+        axes.plot(x, curve, label=name, marker="o" if np.size(x) < 16 else None, markersize=4)
+    axes.set(xlabel=labels[0], ylabel=labels[1])
+    axes.grid(True, alpha=0.3)
+    if len(curves) > 1:
+        axes.legend(fontsize="small")
+
+
+def draw_levels(
+    x: ArrayLike, curves: Mapping[str, ArrayLike], labels: tuple[str, str], axes: Any
+) -> None:
+    """Curves in decibels, without the depths of their nulls."""
+    draw_curves(x, curves, labels, axes)
+    bottom, _ = axes.get_ylim()
+    top = max(np.nanmax(np.asarray(curve)) for curve in curves.values())
+    if bottom < top - 35:
+        axes.set_ylim(top - 33, top + 2)
+
+
+def draw_matrix(
+    levels_db: RealArray, limits: tuple[float, float], labels: tuple[str, str, str], axes: Any
+) -> None:
+    image = axes.imshow(levels_db, vmin=limits[0], vmax=limits[1], interpolation="nearest")
+    axes.set(xlabel=labels[0], ylabel=labels[1])
+    axes.locator_params(integer=True)
+    axes.figure.colorbar(image, ax=axes, label=labels[2])
+
+
+def draw_difference(difference_db: RealArray, axes: Any) -> None:
+    """Over a square grid of u and v from -1 to 1."""
+    image = axes.imshow(
+        difference_db.T, origin="lower", extent=(-1, 1, -1, 1), cmap="RdBu_r", vmin=-3, vmax=3
+    )
+    axes.set(xlabel="u", ylabel="v")
+    axes.figure.colorbar(image, ax=axes, label="Level less the reference's (dB)", extend="both")
+
+
+def draw_element(array: CoupledArray, index: int, axes: Any) -> None:
+    """The mesh of one element in its own axes, coloured by the current density."""
+    from matplotlib.colors import Normalize
+    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+    vertices = 1e3 * array.element.vertices
+    level = decibels(np.linalg.norm(array.current_density[index], axis=-1))
+    faces = Poly3DCollection(
+        vertices[array.element.triangles], edgecolor="k", linewidth=0.2, norm=Normalize(-40, 0)
+    )
+    faces.set_array(level - level.max())
+    axes.add_collection3d(faces)
+    middle = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
+    half = 0.55 * np.ptp(vertices, axis=0).max()
+    for name, centre in zip("xyz", middle, strict=True):
+        axes.set(**{f"{name}lim": (centre - half, centre + half), f"{name}label": f"{name} (mm)"})
+    axes.set_box_aspect((1, 1, 1), zoom=0.9)
+    axes.locator_params(nbins=4)
+    axes.view_init(elev=55)
+    axes.figure.colorbar(faces, ax=axes, label="Current density (dB)", shrink=0.7, pad=0.1)
