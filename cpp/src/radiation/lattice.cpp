@@ -12,7 +12,7 @@ namespace {
 using Steps = std::array<Vector3, 2>;
 
 /// In steps. The search is this lenient because its steps are rough; the fit is checked after.
-constexpr double slack = 1e-3;
+constexpr double leeway = 1e-3;
 constexpr double most_sites_per_point = 16;
 
 double nearest_integer(double x) {
@@ -41,7 +41,7 @@ Steps first_steps(const Positions& points, double rounding) {
       const double length = offset.squaredNorm();
       if (length >= shortest) continue;
       const double across = (offset - offset.dot(along) * along).norm();
-      if (across <= std::max(rounding, slack * steps[0].norm()) && !along.isZero(0)) continue;
+      if (across <= std::max(rounding, leeway * steps[0].norm()) && !along.isZero(0)) continue;
       if (across <= rounding) continue;
       shortest = length;
       step = offset;
@@ -53,7 +53,7 @@ Steps first_steps(const Positions& points, double rounding) {
 
 /// Euclid's algorithm on vectors: the shortest steps that reach the old sites and `extra`.
 bool include(Steps& steps, const Vector3& extra, double shortest) {
-  const double zero = slack * shortest;
+  const double zero = leeway * shortest;
   std::array<Vector3, 3> set{steps[0], steps[1], extra};
   const auto rank = [&](const Vector3& v) { return v.norm() > zero ? v.norm() : HUGE_VAL; };
   for (int pass = 0; pass < 200; ++pass) {
@@ -63,7 +63,7 @@ bool include(Steps& steps, const Vector3& extra, double shortest) {
     std::sort(set.begin(), set.end(), [&](auto& a, auto& b) { return rank(a) < rank(b); });
     if (set[0].norm() < shortest) return false;
     const double share = set[1].dot(set[0]) / set[0].squaredNorm();
-    if (std::abs(share) > 0.5 + slack) {
+    if (std::abs(share) > 0.5 + leeway) {
       set[1] -= nearest_integer(share) * set[0];
       continue;
     }
@@ -87,7 +87,7 @@ bool index_points(const Positions& points, Lattice& lattice) {
     const double j = nearest_integer(offset.dot(dual[1]));
     if (!(std::max(std::abs(i), std::abs(j)) < std::min(most_sites, 5e8))) return false;
     const Vector3 rest = offset - i * lattice.steps[0] - j * lattice.steps[1];
-    if (rest.squaredNorm() > slack * slack * lattice.steps[0].squaredNorm()) {
+    if (rest.squaredNorm() > leeway * leeway * lattice.steps[0].squaredNorm()) {
       if (++refinements > 12 || !include(lattice.steps, rest, shortest)) return false;
       dual = duals(lattice.steps);
       n = 0;
