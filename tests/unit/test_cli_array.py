@@ -37,6 +37,23 @@ def test_a_uniform_line_has_its_textbook_figures():
     assert found["beamwidth_cross_deg"] is None
 
 
+def test_the_directivity_where_steered_is_given_beside_the_peak():
+    text = ONE_METRE + 'layout = { kind="points", positions=[[0, 0, 0]] }\nelement = "cosine"'
+    found = results(f"{text}\n[steer]\ntheta = 60")["analysis"]
+    assert found["steered_directivity_dbi"] == pytest.approx(10 * np.log10(6 / 4), abs=1e-5)
+
+
+def test_a_partial_pattern_has_beamwidths_and_says_why_it_has_no_directivity(capsys):
+    rows = [
+        f"{t},{p},{-3.0103 * (t / 20) ** 2}" for t in range(0, 61, 5) for p in range(0, 360, 30)
+    ]
+    Path("a.csv").write_text("\n".join(["theta,phi,gain_dbi", *rows]))
+    found = results('frequency = "1 GHz"\npattern.file = "a.csv"')["analysis"]
+    assert found["directivity_dbi"] is None
+    assert found["beamwidth_cross_deg"] == pytest.approx(40, abs=0.01)
+    assert "only part of the sphere" in capsys.readouterr().err
+
+
 def test_a_phase_step_makes_an_end_fire_line():
     found = results(LINE.replace("0.5 w", "0.25 w") + "[weights]\nphase_step = -90")["analysis"]
     assert found["directivity_dbi"] == pytest.approx(10, abs=1e-5)

@@ -17,6 +17,8 @@ from apertura.io._text import FileFormatError, file_error, read_text
 _Model = TypeVar("_Model", bound=Model)
 
 _SYNTAX_HINTS = (
+    (r"^```", "remove the Markdown fence around the design"),
+    (r"[^\x00-\x7f]\\", "save the file as UTF-8, and use forward slashes in paths"),
     (r"[\u201c\u201d\u201e\u2018\u2019]", "use straight quotes, not typographic ones"),
     (r'"[^"]*\\', "write paths with forward slashes, or put them in single quotes"),
     (r"=\s*(?!true|false)(?i:true|false)\b", "write true and false in lower case"),

@@ -57,7 +57,8 @@ class Layout(Choice):
         return Placement(self._positions())
 
     def _outward(self, positions: RealArray) -> RealArray:
-        return positions
+        """An element at the centre faces +z."""
+        return np.where(positions.any(axis=1, keepdims=True), positions, [0, 0, 1])
 
     def place(self, frequency: float) -> Placement:
         placement = self._placement(frequency)

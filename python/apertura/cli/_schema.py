@@ -4,6 +4,7 @@ The docstrings of these models and of their fields are the text of docs/design-f
 """
 
 import difflib
+import unicodedata
 from collections.abc import Collection, Iterator
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args, get_origin
@@ -53,7 +54,7 @@ __all__ = [
 
 def plain_name(text: str) -> str:
     """Keys and choices ignore letter case, and take hyphens and spaces for underscores."""
-    return text.strip().lower().replace("-", "_").replace(" ", "_")
+    return unicodedata.normalize("NFKC", text).strip().lower().replace("-", "_").replace(" ", "_")
 
 
 def unknown_name(what: str, name: str, known: Collection[str]) -> ValueError:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _CROSS_POLAR = dict(_PAIRS) | {second: first for first, second in _PAIRS}
 
 _NARROW_BEAM = 8.0  # degrees; a narrower beam gets a close-up
 _SURFACE_STEPS = 120
+_MOST_DOTS = 40_000
 
 
 def _surface(antenna: ap.Antenna, component: Component, range_db: float) -> Any:
@@ -129,16 +130,19 @@ class Pictures:
             return
         extent = np.ptp(positions, axis=0)
         projection = "3d" if extent.min() > 0.1 * extent.max() else None
-        self.job.plot(
-            "Layout and amplitudes",
-            lambda axes: ap.plot.layout(antenna, ax=axes),
-            projection=projection,
-        )
-        self.job.plot(
-            "Phases",
-            lambda axes: ap.plot.layout(antenna, color="phase", ax=axes),
-            projection=projection,
-        )
+        weights, caption = antenna.weights, ""
+        if len(positions) > _MOST_DOTS:
+            caption = f"A random sample of {_MOST_DOTS} of the {len(positions)} ports."
+            drawn = np.random.default_rng(0).choice(len(positions), _MOST_DOTS, replace=False)
+            drawn[0] = np.abs(weights).argmax()
+            positions, weights = positions[drawn], weights[drawn]
+
+        def draw(color: Literal["amplitude", "phase"], axes: Any) -> None:
+            ap.plot.layout(positions, weights=weights, color=color, ax=axes)
+
+        add = partial(self.job.plot, caption=caption, projection=projection)
+        add("Layout and amplitudes", partial(draw, "amplitude"))
+        add("Phases", partial(draw, "phase"))
 
     def _add_maps(self, antenna: ap.Antenna, *, back: bool) -> None:
         def draw(component: Component, axes: Any) -> None:

@@ -1,5 +1,6 @@
 """[analysis]: the figures and pictures of any antenna's pattern."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Literal
 
@@ -7,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from apertura import Antenna, Array, Multiport
+from apertura._errors import warn
 from apertura.cli._job import Job
 from apertura.cli._schema import Angle, Angles, Decibels, Section, Stage
 from apertura.cli.sections._pictures import Pictures
@@ -74,6 +76,15 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
         peak = antenna.peak(component=self.component)
         cuts = antenna.principal_cuts(component=self.component)
         self._add_beam(job, peak, cuts)
+        if np.isnan(peak.directivity_dbi):
+            warn(
+                "the pattern covers only part of the sphere, so its directivity is unknown and the "
+                'other figures hold for that part; set outside = "zero" if that is all there is'
+            )
+        elif isinstance(antenna, Multiport) and antenna.steering:
+            with suppress(ValueError):  # the direction lies in a gap of the pattern
+                level = antenna.directivity_dbi(*antenna.steering, self.component)
+                job.result("steered_directivity_dbi", "Directivity where steered", level, "dBi")
         self._add_sidelobes(job, cuts)
         self._add_polarization(job, peak)
         if isinstance(antenna, Array):
