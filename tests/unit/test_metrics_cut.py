@@ -72,6 +72,11 @@ def test_every_null_of_a_uniform_line(n, spacing, theta):
     assert off_axis == pytest.approx(np.sort([*half, *-half]), abs=1e-6)
 
 
+def test_a_far_off_origin_changes_nothing():
+    cut = ap.Array(ap.layouts.linear(10, 0.5) + 3000, F).cut(phi=0)
+    assert (cut.beamwidth, len(cut.nulls)) == pytest.approx((10.209176, 18), abs=1e-6)
+
+
 def test_double_nulls():
     triangle = np.convolve(np.ones(6), np.ones(6))
     nulls = line(11, 0.45, "x", triangle).cut(phi=0).nulls

@@ -111,7 +111,7 @@ def test_a_long_oblique_line_needs_no_search_of_the_sphere():
     steps = np.arange(4000)
     line = ap.Array(0.5 * steps[:, None] * axis, F, np.exp(-0.3j * np.pi * steps))
     peak = line.peak()
-    assert unit_vector(peak.theta, peak.phi) @ axis == pytest.approx(0.3, abs=1e-9)
+    assert unit_vector(peak.theta, peak.phi) @ axis == pytest.approx(0.3, abs=1e-5 / 2000)
     assert peak.directivity_dbi == pytest.approx(10 * np.log10(4000), abs=1e-6)
 
 

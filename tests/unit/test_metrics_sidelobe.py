@@ -48,6 +48,13 @@ def test_a_slightly_uneven_array_still_has_a_mirror_beam():
     assert array.sidelobe_level_db() == pytest.approx(TEN_UNIFORM_DB, abs=1)
 
 
+def test_the_sidelobe_of_a_narrow_beam_is_where_it_is_said_to_be():
+    array = lattice(64, 64).steer(30.5, 0)
+    sidelobe = array.highest_sidelobe()
+    level = array.directivity_dbi(sidelobe.theta, sidelobe.phi) - array.peak().directivity_dbi
+    assert level == pytest.approx(sidelobe.level_db, abs=1e-7)
+
+
 def test_a_grating_lobe_counts():
     sidelobe = lattice(16, 16, 0.75).steer(30, 0).highest_sidelobe()
     assert sidelobe.level_db == pytest.approx(0, abs=1e-8)

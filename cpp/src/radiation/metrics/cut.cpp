@@ -161,7 +161,7 @@ Cut analyse(const Antenna& antenna, const Probe& probe, const Circle& circle,
   }
   const double isotropic = isotropic_magnitude(antenna);
   // The second term keeps a cut along a null from showing rounding errors as lobes.
-  const double noise = std::fmax(10 * fine_tolerance * highest, 1e-9 * isotropic);
+  const double noise = std::fmax(10 * probe.least_tolerance() * highest, 1e-9 * isotropic);
   std::vector<Lobe> found;
   if (highest > noise) found = find_lobes(circle, samples.head(samples.size() - 1), noise);
 

@@ -98,10 +98,15 @@ Top tidy(const Probe& probe, const Summit& summit) {
     phi[i] = options[i].phi;
   }
   const RealVector values = probe.magnitudes(Directions::list(theta, phi));
-  // On a cliff, even the conversion to angles can fall off the edge.
-  const double level = std::max(values[count - 1], summit.magnitude) * (1 - resolution);
+  // The exact angles, computed in the same call, are the fairest measure unless they fall off a
+  // cliff.
+  const double same_call = values[count - 1];
+  const double level = same_call > summit.magnitude / 2 ? same_call : summit.magnitude;
   for (Index i = 0; i < count; ++i) {
-    if (values[i] >= level) return {options[i], values[i]};
+    // Rounding must not carry a narrow lobe onto its neighbour.
+    const double distance = (options[i].unit_vector() - summit.direction).norm();
+    const bool is_same_lobe = distance * probe.harmonics() < 1 && values[i] < level * (1 + 1e-6);
+    if (is_same_lobe && values[i] >= level * (1 - resolution)) return {options[i], values[i]};
   }
   return {exact, summit.magnitude};
 }

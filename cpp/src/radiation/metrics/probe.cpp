@@ -1,5 +1,6 @@
 #include "radiation/metrics/probe.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -13,11 +14,15 @@ Probe::Probe(const Antenna& antenna, Component component)
       component_(component),
       wavenumber_(wavenumber(antenna.frequency())),
       outline_(antenna.outline()),
-      geometry_(outline_.centres) {}
+      geometry_(outline_.centres),
+      least_tolerance_(
+          std::clamp(1e-15 * wavenumber_ * (geometry_.centre.norm() + geometry_.radius),
+                     fine_tolerance, 1e-6)) {}
 
 RealVector Probe::magnitudes(const Directions& directions, double tol) const {
   checkpoint();
-  RealVector values = squared_magnitude(antenna_.field(directions, tol), directions, component_);
+  const Field field = antenna_.field(directions, std::max(tol, least_tolerance_));
+  RealVector values = squared_magnitude(field, directions, component_);
   for (double& value : values) value = std::isnan(value) ? gap : std::sqrt(value);
   return values;
 }

@@ -25,6 +25,9 @@ class Probe {
   RealVector magnitudes(const Directions& directions, double tol = fine_tolerance) const;
   RealVector magnitudes(const std::vector<Vector3>& unit_vectors) const;
 
+  /// The least tolerance that rounding in the phases of far-off parts allows.
+  double least_tolerance() const { return least_tolerance_; }
+
   const Outline& outline() const { return outline_; }
   const Geometry& geometry() const { return geometry_; }
   Component component() const { return component_; }
@@ -43,6 +46,7 @@ class Probe {
   double wavenumber_;
   Outline outline_;
   Geometry geometry_;
+  double least_tolerance_;
 };
 
 /// |E| of an isotropic source of this power.
