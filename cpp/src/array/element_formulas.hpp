@@ -57,10 +57,22 @@ inline Batch wire_factor(const ElementModel& model, Batch cosine) {
   return sinc_pi(half + half * cosine) * sinc_pi(half - half * cosine);
 }
 
+inline Batch natural_log(Batch x) {
+#if XSIMD_VERSION_MAJOR < 9 && defined(__AVX512BW__)
+  // The logarithm of xsimd 8 does not compile for this instruction set.
+  double values[lanes];
+  x.store_unaligned(values);
+  for (double& value : values) value = __builtin_log(value);
+  return load(values);
+#else
+  return xsimd::log(x);
+#endif
+}
+
 inline Batch power(Batch base, double exponent) {
   const int halves = exponent <= 16 ? static_cast<int>(2 * exponent) : -1;
   if (halves != 2 * exponent) {
-    const Batch logarithm = Batch(exponent) * xsimd::log(xsimd::max(base, Batch(1e-300)));
+    const Batch logarithm = Batch(exponent) * natural_log(xsimd::max(base, Batch(1e-300)));
     return xsimd::select(base > Batch(0.0), xsimd::exp(logarithm), Batch(0.0));
   }
   Batch result = halves % 2 == 1 ? xsimd::sqrt(base) : Batch(1.0);
