@@ -86,7 +86,7 @@ def layouts_and_tapers(form):
         ap.layouts.rings(form([3, 5]), form([1, 2])),
         ap.layouts.facing(form([[1, 2, 0], [0, 1, 3]])),
         ap.tapers.separable(form([1, 2]), form([1, 3, 1])),
-        ap.tapers.circular_taylor(form(ap.layouts.rectangular(15, 15, 1, 1)), 20),
+        ap.tapers.circular_taylor(form(ap.layouts.sunflower(400, 1000).round()), 20),
         ap.tapers.efficiency(form(WEIGHTS)),
     ]
 
