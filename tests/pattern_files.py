@@ -69,7 +69,7 @@ def alpha_epsilon(alpha, epsilon):
 
 
 def ffs(position="0 0 0", z="0 0 1", x="1 0 0", count=2):
-    text = f"// CST Farfield Source File\n \n// Version:\n3.0 \n\n// Data Type\nFarfield \n\n"
+    text = "// CST Farfield Source File\n \n// Version:\n3.0 \n\n// Data Type\nFarfield \n\n"
     text += f"// #Frequencies\n{count} \n\n// Position\n{position}\n\n// zAxis\n{z}\n\n// xAxis\n{x}\n\n"
     text += "// Radiated/Accepted/Stimulated Power , Frequency \n"
     for n in range(1, count + 1):

@@ -6,7 +6,7 @@ import pytest
 import apertura as ap
 import pattern_files as files
 from apertura.io import FileFormatError, read_pattern, read_patterns
-from dipole_fields import FREQUENCY, MOMENT, POWER, WAVENUMBER, dipole, random_directions
+from dipole_fields import FREQUENCY, MOMENT, POWER, dipole, random_directions
 from pattern_files import ACCEPTED, INCIDENT, PHI, THETA
 
 ANGLES = random_directions(200)
@@ -256,7 +256,6 @@ def test_the_frame_in_a_header_is_applied_on_request(read):
         assert_field(read(text, frame="file"))
         placed = read(text, frame="model").field(*ANGLES)
         np.testing.assert_allclose(placed, dipole(*ANGLES, offset, np.roll(MOMENT, 1)), atol=2e-4)
-    assert WAVENUMBER * 0.5 * np.radians(15) > 2  # too fast for the grid, had it been resampled
 
 
 def test_ffd_rows_in_the_wrong_order_are_noticed(read):
@@ -284,6 +283,7 @@ def test_ffd_rows_in_the_wrong_order_are_noticed(read):
         ("freq,theta,phi,gain_dbi\n2.4,0,0,1\n2.4,10,0,1\n", "needs a unit"),
         (files.gain_table() + "15,15,-40\n", "come again"),
         ("theta,phi,re_etheta,im_etheta\n0,0,1,0\n10,0,1,0\n", "both components"),
+        ("CE\nGW 1 9 0 0 0 0 0 1 0.001\nGE 0\nEN\n", "input deck"),
         ("", "no rows"),
     ],
     ids=lambda value: value if len(value) < 25 else "file",

@@ -17,7 +17,7 @@ from ._weights import names_weight
 
 Kind = Literal["stored", "mesh", "design", "ports", "network", "pattern", "weights", "layout"]
 
-_MESHES = (".msh", ".stl", ".nas", ".bdf", ".fem", ".obj", ".off", ".ply", ".vtk", ".vtu")
+_MESHES = (".msh", ".stl", ".nas", ".bdf", ".fem")
 
 
 def kind_of(path: PathLike) -> Kind:
@@ -32,6 +32,8 @@ def kind_of(path: PathLike) -> Kind:
     text = read_text(path)
     if parse_index(path, text):
         return "ports"
+    if suffix == ".dat" and re.search(r"^GRID[ *,]", text[:200_000], re.MULTILINE):
+        return "mesh"
     if holds_network(path, text):
         return "network"
     if holds_pattern(path, text):

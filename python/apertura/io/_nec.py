@@ -42,7 +42,12 @@ class _Run:
 
 
 def is_nec(head: list[str]) -> bool:
-    return any(_BANNER.search(line) for line in head)
+    return any(_BANNER.search(line) for line in head) or _is_deck(head)
+
+
+def _is_deck(head: list[str]) -> bool:
+    cards = {line[:2].upper() for line in head if re.match(r"[A-Za-z]{2}([\s,]|$)", line)}
+    return len(cards & {"CE", "GW", "GE", "EX", "FR", "EN"}) >= 3
 
 
 def _number(text: str) -> float:
@@ -124,6 +129,8 @@ def read_nec(lines: Lines) -> list[Block]:
             blocks.append(_read_table(lines, run))
         else:
             _note(run, lines, line)
+    if not blocks and _is_deck(lines.items[:200]):
+        raise lines.error("this is a NEC input deck; run NEC on it and read the output", 0)
     if not blocks:
         missing = "this NEC output has no table RADIATION PATTERNS; add an RP card to the deck"
         raise lines.error(NEAR_FIELD if run.has_near_field else missing)

@@ -36,7 +36,7 @@ class _Format:
     read: Callable[[Lines], list[Block]]
 
 
-_TABLE = _Format("table", (), _pattern_table.is_table, _pattern_table.read_table)
+_TABLE = _Format("pattern table", (), _pattern_table.is_table, _pattern_table.read_table)
 _FORMATS = (
     _Format("FEKO far field", (".ffe",), _feko.is_ffe, _feko.read_ffe),
     _Format("GRASP grid", (".grd",), _grasp.is_grd, _grasp.read_grd),

@@ -79,9 +79,9 @@ def _pattern(path: Path, given: ReadOptions) -> Rows:
     yield from _beam(pattern)
 
 
-def _extent(positions: RealArray) -> Rows:
+def _extent(positions: RealArray, unit: str = " m") -> Rows:
     for name, values in zip("xyz", positions.T, strict=True):
-        yield name, f"{values.min() + 0:.9g} to {values.max() + 0:.9g} m"
+        yield name, f"{values.min() + 0:.9g} to {values.max() + 0:.9g}{unit}"
 
 
 def _layout(path: Path, given: ReadOptions) -> Rows:
@@ -190,9 +190,24 @@ def _design(path: Path, _: ReadOptions) -> Rows:
         yield "Reads", _some([file.name for file in design.input_files])
 
 
+def _mesh(path: Path, _: ReadOptions) -> Rows:
+    from apertura.coupling._mesh_file import _read_mesh, _triangles
+
+    mesh = _read_mesh(path)
+    triangles = _triangles(path, mesh)
+    corners = mesh.points[triangles]
+    edges = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+    yield "Format", "surface mesh; the file states no length unit"
+    yield "Nodes", str(len(mesh.points))
+    yield "Triangles", str(len(triangles))
+    yield from _extent(mesh.points, unit="")
+    yield "Edges", f"{edges.min():.4g} to {edges.max():.4g} long"
+
+
 SUMMARIES: dict[str, Callable[[Path, ReadOptions], Rows]] = {
     "design": _design,
     "layout": _layout,
+    "mesh": _mesh,
     "network": _network,
     "pattern": _pattern,
     "ports": _ports,
