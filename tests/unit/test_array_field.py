@@ -71,6 +71,20 @@ def test_turning_array_elements_and_direction_together_changes_nothing(element, 
     assert_allclose(vector_field(turned, r @ turn.T), vector_field(array, r) @ turn.T, atol=1e-7)
 
 
+@pytest.mark.parametrize("element", POLARIZED[:7], ids=repr)
+def test_thousands_of_turns_about_one_boresight(element):
+    """Large requests mix a few array factors; one this tight goes element by element."""
+    rng = np.random.default_rng(4)
+    tilt = Rotation.random(None, rng)
+    turns = tilt * Rotation.from_rotvec(rng.uniform(0, 7, (4000, 1)) * [0, 0, 1])
+    positions = tilt.apply(layouts.sunflower(4000, 3))
+    array = ap.Array(positions, F, random_complex(rng, 4000), element, turns)
+    theta, phi = np.linspace(0, 180, 100)[:, None], np.linspace(0, 360, 100)[None, :]
+    field = np.array(array.field(theta, phi))[:, ::11, ::11]
+    expected = array.field(theta[::11], phi[:, ::11], tol=1e-12)
+    assert_allclose(field, expected, rtol=0, atol=1e-9 * abs(array.weights).sum())
+
+
 def test_a_steered_line_is_not_mirrored():
     array = ap.Array(layouts.linear(16, 0.5, "x"), F).steer(30, 0)
     assert_allclose(abs(array.field([30, -30], 0)[0]), [16, 0], atol=1e-7)

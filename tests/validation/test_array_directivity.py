@@ -211,6 +211,15 @@ def test_3gpp_elements_against_a_fine_grid():
         assert_power(array, overlap, matrix=False)
 
 
+@pytest.mark.parametrize("count", [1, 30])
+def test_idle_elements_add_nothing(count):
+    rng = np.random.default_rng(6)
+    positions, turns = scattered(rng, 30, 3, 3), Rotation.random(count, rng)
+    weights, axes = random_complex(rng, 30) * (positions[:, 0] > 0), turns.as_matrix()[:, :, 0]
+    array = ap.Array(positions, F, weights, elements.ShortDipole(), turns)
+    assert_power(array, dipole_overlap(offsets(positions), axes[:, None], axes[None]))
+
+
 def test_far_apart_subarrays():
     rng = np.random.default_rng(8)
     tile, centres = layouts.rectangular(3, 2, 0.6, 0.5), scattered(rng, 40, 4000)

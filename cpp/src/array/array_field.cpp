@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "array/rotated.hpp"
+#include "array/spin.hpp"
 #include "numerics/blas.hpp"
 #include "numerics/parallel.hpp"
 #include "radiation/require.hpp"
@@ -163,10 +164,52 @@ class SumOperator final : public FieldOperator {
 }  // namespace
 
 ArraySum::ArraySum(std::shared_ptr<const Arrangement> array, const ComplexVector& weights)
-    : array_(std::move(array)), pool_weights_(weights(array_->pool.members)) {
+    : array_(std::move(array)),
+      pool_weights_(weights(array_->pool.members)),
+      spin_count_(array_->groups.size() > 3 ? spin_count(*array_) : 0) {
+  if (spin_count_ > 0) spin_weights_ = weights;
   for (const Group& group : array_->groups) {
     if (group.points) factors_.emplace_back(*group.points, weights(group.members));
   }
+}
+
+bool ArraySum::is_quicker_by_spin(Index directions, double tol) const {
+  constexpr double most_stored = 1 << 24;
+  const auto count = static_cast<double>(spin_count_);
+  const auto size = static_cast<double>(array_->size());
+  if (spin_count_ == 0 || tol < 1e-11 || count * size > most_stored) return false;
+  // Nanoseconds per direction.
+  const auto factor = [&](double members) {
+    return 30 +
+           std::min(0.7 * members, 150 + (2e5 + 300 * members) / static_cast<double>(directions));
+  };
+  const auto summed = static_cast<double>(factors_.size());
+  const auto pooled = static_cast<double>(pool_weights_.size());
+  const double by_group = 3 * static_cast<double>(array_->pool.rotations.size()) + 0.7 * pooled +
+                          summed * factor((size - pooled) / std::max(summed, 1.0));
+  return count * factor(size) < by_group;
+}
+
+Field ArraySum::field_by_spin(const Directions& directions, double tol) const {
+  std::call_once(spin_made_, [this] {
+    std::vector<WeightedSum> factors;
+    factors.reserve(spin_count_);
+    for (Index i = 0; i < spin_count_; ++i) {
+      factors.emplace_back(array_->points,
+                           spin_weights_.cwiseProduct(spin_shares(*array_, i, spin_count_)));
+    }
+    spin_factors_ = std::move(factors);
+  });
+  // The magnitudes of an element's shares add up to less than this.
+  const double growth = 1 + std::log(static_cast<double>(spin_count_));
+  Field sum;
+  for (Index i = 0; i < spin_count_; ++i) {
+    checkpoint();
+    add_product(
+        rotated_field(*array_->element, spin_rotation(*array_, i, spin_count_), directions, tol),
+        spin_factors_[i].evaluate(directions, tol / growth), sum);
+  }
+  return sum;
 }
 
 Field ArraySum::field(const Directions& directions, double tol) const {
@@ -175,6 +218,7 @@ Field ArraySum::field(const Directions& directions, double tol) const {
     carry_in_theta(directions, field.theta);
     return field;
   }
+  if (is_quicker_by_spin(directions.size(), tol)) return field_by_spin(directions, tol);
   tol = share_of(tol, *array_);
   Field sum;
   auto factor = factors_.begin();

@@ -5,7 +5,7 @@
 
 #include "array/pair_sum.hpp"
 #include "array/rotated.hpp"
-#include "numerics/parallel.hpp"
+#include "array/spin.hpp"
 #include "radiation/require.hpp"
 #include "radiation/sphere_integral.hpp"
 #include "radiation/sum/sources.hpp"
@@ -45,7 +45,8 @@ double seconds_per_direction(const Arrangement& array) {
     const double direct = 7e-10 * static_cast<double>(group.members.size());
     seconds += group.points ? 1e-8 + element + std::min(direct, transform) : (element + direct) / 2;
   }
-  return seconds;
+  const auto spins = static_cast<double>(spin_count(array));
+  return spins > 0 ? std::min(seconds, spins * (3e-8 + transform)) : seconds;
 }
 
 double quadrature_seconds(const SphereRule& rule, const Arrangement& array) {
@@ -78,6 +79,25 @@ std::shared_ptr<Array> flattened(const Array& outer) {
       std::move(weights));
 }
 
+/// The elements that are driven, if many are not and the rest cannot use a lattice.
+std::shared_ptr<Array> driven_part(const Array& array) {
+  const Arrangement& whole = array.arrangement();
+  const auto is_idle = array.weights().array() == Complex(0);
+  if (8 * is_idle.count() < whole.size() || (whole.groups.size() == 1 && whole.cloud().lattice()))
+    return nullptr;
+  std::vector<Index> driven;
+  std::vector<Matrix3> rotations;
+  for (Index n = 0; n < whole.size(); ++n) {
+    if (is_idle[n]) continue;
+    driven.push_back(n);
+    if (rotations.size() < whole.rotations.size()) rotations.push_back(whole.rotation_of(n));
+  }
+  return std::make_shared<Array>(
+      std::make_shared<Arrangement>(whole.positions()(driven, Eigen::all), whole.frequency,
+                                    whole.element, std::move(rotations)),
+      array.weights()(driven));
+}
+
 double accept_pairs(const PairSum::Power& power) {
   const double error = std::isfinite(power.watts) ? power.error : 0;
   return accept({ComplexMatrix::Constant(1, 1, power.watts), error, error <= 1e-6})(0, 0).real();
@@ -87,8 +107,10 @@ double accept_pairs(const PairSum::Power& power) {
 
 double radiated_power(const Array& array) {
   const Arrangement& arrangement = array.arrangement();
-  if (array.port_count() == 1)
+  if (array.port_count() == 1) {
     return array.element()->radiated_power() * array.weights().squaredNorm();
+  }
+  if (const auto driven = driven_part(array)) return driven->radiated_power();
   PairSum pairs(arrangement);
   std::optional<PairSum::Power> by_pairs;
   if (pairs.seconds() < shortest_quadrature_seconds) by_pairs = pairs.power(array.weights());

@@ -53,7 +53,7 @@ inline Batch sinc_pi(Batch x) {
 /// (cos(a c) - cos a) / (1 - c^2) with a = k length / 2, as a product that keeps its digits.
 inline Batch wire_factor(const ElementModel& model, Batch cosine) {
   if (model.length == 0) return Batch(1.0);
-  const Batch half(model.length / (2 * model.wavelength));
+  const Batch half(model.length_waves / 2);
   return sinc_pi(half + half * cosine) * sinc_pi(half - half * cosine);
 }
 
@@ -95,7 +95,7 @@ struct DipoleOverGround {
   static constexpr bool is_complex = tilted;
   static constexpr bool is_one_sided = true;
   static ComplexVec field(const ElementModel& model, const Vec& r) {
-    const SinCos lift = sincos_pi(r.z * Batch(2 * model.height / model.wavelength));
+    const SinCos lift = sincos_pi(r.z * Batch(2 * model.height_waves));
     const Vec axis = splat(model.axis);
     const Batch direct = in_front(r, wire_factor(model, dot(axis, r)));
     if constexpr (!tilted) return {axis * (direct * (lift.sin + lift.sin)), zeros()};
@@ -128,8 +128,8 @@ struct Patch {
     const Vec axis = splat(model.axis);
     const Batch along = dot(axis, r);
     const Batch across = axis.x * r.y - axis.y * r.x;
-    const Batch slots = sincos_pi(along * Batch(model.length / model.wavelength)).cos *
-                        sinc_pi(across * Batch(model.width / model.wavelength));
+    const Batch slots = sincos_pi(along * Batch(model.length_waves)).cos *
+                        sinc_pi(across * Batch(model.width_waves));
     return {Vec{axis.x * r.z, axis.y * r.z, -along} * in_front(r, slots), zeros()};
   }
 };

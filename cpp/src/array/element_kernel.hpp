@@ -16,7 +16,10 @@ struct ElementModel {
   double length = 0;
   double width = 0;
   double height = 0;
-  double wavelength = 1;
+  /// The same in wavelengths.
+  double length_waves = 0;
+  double width_waves = 0;
+  double height_waves = 0;
   double exponent = 0;
   /// Of a cosine element, the x part and the real and imaginary y parts of the polarisation.
   /// Of a 3GPP element, the theta and phi parts.

@@ -90,8 +90,8 @@ double harmonic_degree(const ElementModel& model) {
   if (model.kind == ElementKind::three_gpp) return 6;
   // A steep cosine is a Gaussian beam, whose harmonics end near the root of the exponent.
   const double taper = std::min(model.exponent, 3.5 * std::sqrt(model.exponent));
-  const double radius = std::hypot(model.length, model.width) / 2 + model.height;
-  return 1 + taper + 2 * pi * radius / model.wavelength;
+  return 1 + taper +
+         pi * (std::hypot(model.length_waves, model.width_waves) + 2 * model.height_waves);
 }
 
 RealVector magnitudes(const ElementModel& model, const Directions& directions) {
@@ -137,8 +137,10 @@ double peak_field(ElementModel model) {
 }
 
 std::shared_ptr<const ElementModel> tuned(ElementModel model, double frequency) {
-  model.wavelength = wavelength(frequency);
-  const double size = std::max({model.length, model.width, model.height}) / model.wavelength;
+  model.length_waves = model.length / wavelength(frequency);
+  model.width_waves = model.width / wavelength(frequency);
+  model.height_waves = model.height / wavelength(frequency);
+  const double size = std::max({model.length_waves, model.width_waves, model.height_waves});
   constexpr double largest = 100;
   constexpr double smallest = 1e-6;
   const auto description = [&] {

@@ -74,8 +74,9 @@ Complex panel_integral(const FilonPanel& panel, const Coefficients& series, doub
 
 using PanelVisitor = std::function<void(const FilonPanel&, const ComplexMatrix& series)>;
 
-/// Splits panels until the series of all the pairs, which must share their breaks, have converged.
-void fit_panels(const RingIntegrals& rings, const std::vector<TurnedPair>& pairs,
+/// Splits panels until the series of all the pairs, which must share their breaks, have converged
+/// for elements `distance` radians apart or more.
+void fit_panels(const RingIntegrals& rings, const std::vector<TurnedPair>& pairs, double distance,
                 const PanelVisitor& visit) {
   struct Span {
     double from;
@@ -100,7 +101,9 @@ void fit_panels(const RingIntegrals& rings, const std::vector<TurnedPair>& pairs
     for (Index i = 0; i < series.cols(); ++i) {
       series.col(i) = to_legendre().lazyProduct(rings.integrals(pairs[i], heights));
     }
-    if (!(panel.half * series.bottomRows<2>().cwiseAbs().maxCoeff() > allowed)) {
+    // An error that oscillates against the phase counts only within a few periods of the ends.
+    const double reach = std::min(panel.half, order / (distance + 1));
+    if (!(reach * series.bottomRows<2>().cwiseAbs().maxCoeff() > allowed)) {
       visit(panel, series);
       continue;
     }
@@ -129,7 +132,7 @@ Complex filon_overlap(const RingIntegrals& rings, const Matrix3& a, const Matrix
   const double distance = offset.norm();
   const TurnedPair pair(a, b, distance > 0 ? Vector3(offset / distance) : Vector3(a.col(2)));
   Complex sum = 0;
-  fit_panels(rings, {pair}, [&](const FilonPanel& panel, const ComplexMatrix& series) {
+  fit_panels(rings, {pair}, distance, [&](const FilonPanel& panel, const ComplexMatrix& series) {
     sum += panel_integral(panel, series.col(0), distance);
   });
   return sum;
@@ -150,7 +153,7 @@ std::optional<PlanarOverlap> PlanarOverlap::fit(const RingIntegrals& rings, cons
   }
   analysis.col(0) /= 2;
   RealVector sizes = RealVector::Zero(count);
-  fit_panels(rings, pairs, [&](const FilonPanel& panel, const ComplexMatrix& series) {
+  fit_panels(rings, pairs, 0, [&](const FilonPanel& panel, const ComplexMatrix& series) {
     table.panels_.push_back(panel);
     table.series_.conservativeResize(table.series_.rows() + order, count);
     table.series_.bottomRows<order>() = series.real().lazyProduct(analysis);

@@ -53,7 +53,7 @@ MutualPower::MutualPower(const Arrangement& array, double pairs) : array_(array)
     return;
   }
   const double turns = array.groups.size() > 1 ? 2 : 1;
-  const double panels = (1 + degree / 2) + 12 * edges * turns + (has_kinks(element) ? 20 : 0);
+  const double panels = (1 + degree / 2) + 8 * edges * turns + (has_kinks(element) ? 20 : 0);
   const double ring = has_kinks(element) ? 400 : 16 + 3 * degree;
   filon_seconds_ = 16 * panels * ring * turns * (1.5e-8 + field_seconds(element));
   if (const ElementModel* model = has_kinks(element) ? nullptr : formula_of(element)) {
@@ -85,7 +85,7 @@ double MutualPower::error() const {
 }
 
 double MutualPower::lune_seconds(double distance) const {
-  return lune_ ? 1e-6 + 1.5 * field_seconds(*array_.element) * lune_->size(distance) : HUGE_VAL;
+  return lune_ ? 1e-6 + 3 * field_seconds(*array_.element) * lune_->size(distance) : HUGE_VAL;
 }
 
 Complex MutualPower::overlap(const Matrix3& a, const Matrix3& b, const Vector3& offset) const {

@@ -36,26 +36,28 @@ std::vector<double> crossings(const std::vector<Vector3>& edges, double height, 
   return angles;
 }
 
-struct Nodes {
-  void add(Index ring, double height, const Rule& rule, double from, double to) {
-    const double degrees = to_degrees(std::acos(height));
-    for (Index i = 0; i < rule.nodes.size(); ++i) {
-      rings.push_back(ring);
-      theta.push_back(degrees);
-      phi.push_back(to_degrees(from + (to - from) / 2 * (1 + rule.nodes[i])));
-      weights.push_back((to - from) / 2 * rule.weights[i]);
-    }
-  }
-
-  Directions directions() const {
-    const auto count = static_cast<Index>(theta.size());
-    return Directions::list(RealVector::Map(theta.data(), count),
-                            RealVector::Map(phi.data(), count));
-  }
-
-  std::vector<Index> rings;
-  std::vector<double> theta, phi, weights;
+/// Part of a ring, and the rule on [-1, 1] that covers it.
+struct RingArc {
+  Index ring;
+  double from;
+  double to;
+  const Rule* rule;
 };
+
+Directions nodes_of(const std::vector<RingArc>& arcs, const RealVector& heights) {
+  Index count = 0;
+  for (const RingArc& arc : arcs) count += arc.rule->nodes.size();
+  RealVector theta(count);
+  RealVector phi(count);
+  Index first = 0;
+  for (const auto& [ring, from, to, rule] : arcs) {
+    theta.segment(first, rule->nodes.size()).setConstant(to_degrees(std::acos(heights[ring])));
+    phi.segment(first, rule->nodes.size()) =
+        to_degrees(from) + to_degrees(to - from) / 2 * (1 + rule->nodes.array());
+    first += rule->nodes.size();
+  }
+  return Directions::list(std::move(theta), std::move(phi));
+}
 
 }  // namespace
 
@@ -115,11 +117,11 @@ ComplexVector RingIntegrals::integrals(const TurnedPair& pair, const RealVector&
   const std::vector<Vector3> edges = edges_of(pair);
   const double step = 2 / static_cast<double>(nodes_);
   const Rule circle{RealVector::LinSpaced(nodes_, step - 1, 1), RealVector::Constant(nodes_, step)};
-  Nodes nodes;
+  std::vector<RingArc> arcs;
   for (Index ring = 0; ring < heights.size(); ++ring) {
     const double height = heights[ring];
     if (edges.empty()) {
-      nodes.add(ring, height, circle, 0, 2 * pi);
+      arcs.push_back({ring, 0, 2 * pi, &circle});
       continue;
     }
     const double radius = std::sqrt(1 - height * height);
@@ -131,21 +133,27 @@ ComplexVector RingIntegrals::integrals(const TurnedPair& pair, const RealVector&
           std::min(probe.dot(pair.first * *front_), probe.dot(pair.second * *front_)) < 0) {
         continue;
       }
-      nodes.add(ring, height, arc_rule(nodes_, true), ends[i], ends[i + 1]);
+      arcs.push_back({ring, ends[i], ends[i + 1], &arc_rule(nodes_, true)});
     }
   }
   ComplexVector sums = ComplexVector::Zero(heights.size());
-  if (nodes.rings.empty()) return sums;
+  if (arcs.empty()) return sums;
   constexpr double tol = 1e-10;
-  const Directions directions = nodes.directions();
+  const Directions directions = nodes_of(arcs, heights);
   const Field a = rotated_field(*element_, pair.first, directions, tol);
-  const bool is_alike = pair.first == pair.second;
-  const Field other = is_alike ? Field() : rotated_field(*element_, pair.second, directions, tol);
-  const Field& b = is_alike ? a : other;
-  const ComplexVector products =
-      a.theta.cwiseProduct(b.theta.conjugate()) + a.phi.cwiseProduct(b.phi.conjugate());
-  for (Index i = 0; i < products.size(); ++i)
-    sums[nodes.rings[i]] += nodes.weights[i] * products[i];
+  ComplexVector products;
+  if (pair.first == pair.second) {
+    products = a.theta.cwiseAbs2() + a.phi.cwiseAbs2();
+  } else {
+    const Field b = rotated_field(*element_, pair.second, directions, tol);
+    products = a.theta.cwiseProduct(b.theta.conjugate()) + a.phi.cwiseProduct(b.phi.conjugate());
+  }
+  Index first = 0;
+  for (const auto& [ring, from, to, rule] : arcs) {
+    sums[ring] +=
+        (to - from) / 2 * rule->weights.dot(products.segment(first, rule->weights.size()));
+    first += rule->weights.size();
+  }
   return sums;
 }
 
