@@ -54,6 +54,11 @@ def test_a_partial_pattern_has_beamwidths_and_says_why_it_has_no_directivity(cap
     assert "only part of the sphere" in capsys.readouterr().err
 
 
+def test_a_beam_a_hair_off_the_axis_is_still_cut_along_the_lattice():
+    text = LATTICE.replace("nx = 8, ny = 8", "nx = 10, ny = 3") + "[steer]\ntheta = 0.01\nphi = 50"
+    assert results(text)["analysis"]["beamwidth_elevation_deg"] == pytest.approx(10.2092, abs=1e-3)
+
+
 def test_a_phase_step_makes_an_end_fire_line():
     found = results(LINE.replace("0.5 w", "0.25 w") + "[weights]\nphase_step = -90")["analysis"]
     assert found["directivity_dbi"] == pytest.approx(10, abs=1e-5)

@@ -44,7 +44,8 @@ def application() -> typer.Typer:
     )
     app.callback()(_options)
     for name, module in modules_of(commands).items():
-        app.command(name)(module.command)
+        summary = module.command.__doc__.partition("\n")[0]
+        app.command(name, short_help=summary)(module.command)
     return app
 
 

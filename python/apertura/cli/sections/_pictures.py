@@ -92,6 +92,7 @@ class Pictures:
 
     def add_pattern(self, peak: Peak, cuts: tuple[Cut, Cut]) -> None:
         job, antenna = self.job, self.job.antenna
+        cuts = (replace(cuts[0], phi=round(cuts[0].phi or 0, 2) % 360), cuts[1])  # for its label
         job.scene(
             "3-D pattern",
             partial(_surface, antenna, self.component, min(self.range_db, 40)),

@@ -15,6 +15,7 @@ from apertura.cli.sections._pictures import Pictures
 from apertura.io import write_weights
 from apertura.radiation._figures import Cut, Peak
 
+ON_AXIS = 0.02  # beamwidths; a cut that misses the peak by this is under 0.1 % narrower
 LINEAR_AXIAL_RATIO_DB = 30  # above this the axial ratio says nothing that a designer needs
 
 
@@ -74,7 +75,7 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
     def run(self, job: Job) -> None:
         antenna = job.antenna
         peak = antenna.peak(component=self.component)
-        cuts = antenna.principal_cuts(component=self.component)
+        cuts = self._principal_cuts(antenna, peak)
         self._add_beam(job, peak, cuts)
         if np.isnan(peak.directivity_dbi):
             warn(
@@ -99,6 +100,14 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
         self._add_directions(job)
         if isinstance(antenna, Multiport):
             _add_ports(job, antenna, pictures)
+
+    def _principal_cuts(self, antenna: Antenna, peak: Peak) -> tuple[Cut, Cut]:
+        """The phi of a peak that all but lies on the z axis is noise, so 0 and 90 serve then."""
+        cuts = antenna.principal_cuts(component=self.component)
+        if 0 < peak.theta < ON_AXIS * min(cut.beamwidth or 0 for cut in cuts):
+            at_phi = partial(antenna.cut, component=self.component)
+            return at_phi(phi=0), at_phi(phi=90)
+        return cuts
 
     def _add_beam(self, job: Job, peak: Peak, cuts: tuple[Cut, Cut]) -> None:
         headline = partial(job.result, headline=True)
