@@ -51,6 +51,12 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
+    from apertura import coupling as coupling
+    from apertura import hardware as hardware
+    from apertura import io as io
+    from apertura import metasurface as metasurface
+    from apertura import plot as plot
+    from apertura import synthesis as synthesis
     from apertura.io._store import load, save
 else:
 

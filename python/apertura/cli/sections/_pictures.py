@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,9 +12,6 @@ from apertura._inputs import RealArray
 from apertura.cli._job import Job
 from apertura.radiation._directions import Component
 from apertura.radiation._figures import Cut, Peak
-
-if TYPE_CHECKING:
-    import apertura.plot
 
 _PAIRS: tuple[tuple[Component, Component], ...] = (("theta", "phi"), ("rhcp", "lhcp"), ("x", "y"))
 _CROSS_POLAR = dict(_PAIRS) | {second: first for first, second in _PAIRS}
