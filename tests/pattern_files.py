@@ -70,7 +70,8 @@ def alpha_epsilon(alpha, epsilon):
 
 def ffs(position="0 0 0", z="0 0 1", x="1 0 0", count=2):
     text = "// CST Farfield Source File\n \n// Version:\n3.0 \n\n// Data Type\nFarfield \n\n"
-    text += f"// #Frequencies\n{count} \n\n// Position\n{position}\n\n// zAxis\n{z}\n\n// xAxis\n{x}\n\n"
+    text += f"// #Frequencies\n{count} \n\n// Position\n{position}\n\n"
+    text += f"// zAxis\n{z}\n\n// xAxis\n{x}\n\n"
     text += "// Radiated/Accepted/Stimulated Power , Frequency \n"
     for n in range(1, count + 1):
         text += rows([POWER * n**2, ACCEPTED * n**2, INCIDENT * n**2, FREQUENCY * n]) + "\n"

@@ -1,11 +1,14 @@
-// SampledPattern and PortPatterns.
+// SampledPattern, PortPatterns and the text that they are read from.
 #include "apertura/radiation/port_patterns.hpp"
 #include "apertura/radiation/sampled_pattern.hpp"
 #include "common.hpp"
+#include "numerics/text_rows.hpp"
 
 namespace apertura::bindings {
 
 void bind_sampled(py::module_& module) {
+  module.def("find_lines", &detail::find_lines, Computes());
+  module.def("read_rows", &detail::read_rows);
   using Power = std::optional<double>;
   py::class_<SampledPattern, Antenna, std::shared_ptr<SampledPattern>>(module, "SampledPattern")
       .def(py::init([](RealVector theta, RealVector phi, ComplexVector e_theta, ComplexVector e_phi,

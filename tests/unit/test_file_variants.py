@@ -15,7 +15,8 @@ import pattern_files
 from apertura.io import FileFormatError
 
 OTHERS = {
-    "layout.csv": "name,x [mm],y [mm],z [mm]\nA1,1.5,-2.25e+01,0.0\nA2,3.5,4.125,1.5\nB,7.0,8.5,9.0\n",
+    "layout.csv": "name,x [mm],y [mm],z [mm]\n"
+    "A1,1.5,-2.25e+01,0.0\nA2,3.5,4.125,1.5\nB,7.0,8.5,9.0\n",
     "layout.txt": "# a station\n1.5e+00 -2.25e+00\n3.5e+00 4.125e+00\n5.5e+00 6.75e+00\n",
     "weights.csv": "index,amplitude_db,phase_deg\n0,-1.5,10.5\n1,-2.5e+00,-170.25\n2,0.0,33.0\n",
     "a.s2p": "! two ports\n# GHz S RI R 50.0\n1.0 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8\n"

@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 
 import apertura as ap
-from dipole_fields import FREQUENCY, POWER, dipole, random_directions, sampled_dipole
+from dipole_fields import (
+    FREQUENCY,
+    MOMENT,
+    OFFSET,
+    POWER,
+    dipole,
+    random_directions,
+    sampled_dipole,
+)
 
 GRIDS = {
     "plain": (np.arange(0, 181, 5), np.arange(0, 360, 5)),
@@ -42,6 +50,29 @@ def test_unit_vectors_give_the_field_of_their_angles():
     vectors = ap._core.radiation.Directions.list(theta, phi).unit_vectors()
     field = pattern._handle.field(ap._core.radiation.Directions.from_vectors(vectors), 1e-9)
     np.testing.assert_allclose(field, dipole(theta, phi), atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["plain", "negative theta", "uneven"])
+def test_as_the_element_of_a_conformal_array(name):
+    layout = ap.layouts.spherical(5, 0.3)
+    rotations = ap.layouts.facing(layout)
+    array = ap.Array(layout, FREQUENCY, None, sampled_dipole(*GRIDS[name]), rotations)
+    theta, phi = random_directions(300)
+    # Each element's own pole, and names of directions beyond the global poles.
+    theta[:5], phi[:5] = np.degrees([np.arccos(layout[:, 2] / 0.3), np.arctan2(*layout.T[1::-1])])
+    theta[5:9] = 0, 180, -40, 200
+    parts = [
+        dipole(theta, phi, p + r @ OFFSET, r @ MOMENT)
+        for p, r in zip(layout, rotations, strict=True)
+    ]
+    np.testing.assert_allclose(array.field(theta, phi), np.sum(parts, axis=0), atol=1e-6)
+
+
+def test_sampling_keeps_an_antennas_levels():
+    array = ap.Array(ap.layouts.rectangular(4, 4, 0.15, 0.15) + 3, FREQUENCY).steer(30, 60)
+    window = array.sample(np.arange(10, 51, 2), np.arange(30, 91, 2))
+    assert window.directivity_dbi(31, 59) == pytest.approx(array.directivity_dbi(31, 59), abs=1e-5)
+    np.testing.assert_allclose(window.field(31, 59), array.field(31, 59), atol=1e-4)
 
 
 def test_noise_is_reproduced_at_the_samples():

@@ -54,7 +54,8 @@ def test_patterns(entries, folder):
         if entry["peak_unique"]:
             peak = pattern.peak()
             cosine = unit_vectors(peak.theta, peak.phi)[0] @ unit_vectors(*aim)[0]
-            assert np.degrees(np.arccos(min(cosine, 1))) <= 1
+            # The recorded peak is the strongest sample, and ours lies between the samples.
+            assert np.degrees(np.arccos(min(cosine, 1))) <= min(np.diff(pattern.theta).max(), 1.5)
 
 
 def test_cst_exports_of_one_antenna_agree_as_complex_fields(entries, shared_files):

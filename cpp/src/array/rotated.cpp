@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "apertura/array/elements.hpp"
+#include "apertura/radiation/sampled_pattern.hpp"
 
 namespace apertura::detail {
 namespace {
@@ -60,6 +61,10 @@ Field rotated_field(const Antenna& element, const Matrix3& rotation, const Direc
   if (rotation == Matrix3::Identity()) return element.field(directions, tol);
   if (rotation.col(2) == Vector3::UnitZ()) {
     return element.field(shifted_in_phi(directions, rotation), tol);
+  }
+  if (const auto* sampled = dynamic_cast<const SampledPattern*>(&element);
+      sampled != nullptr && sampled->is_polarized()) {
+    return sampled->rotated_field(directions, rotation);
   }
   const Directions local =
       Directions::from_vectors(directions.unit_vectors().lazyProduct(rotation));

@@ -19,13 +19,17 @@ struct SplinePiece {
   Count sample;
 };
 
-/// A place on a surface, and a factor for the value there.
+/// A place on a surface.
 struct SplinePoint {
   const SplinePiece* row;
   const SplinePiece* column;
   double row_t;
   double column_t;
-  double factor;
+  /// The two values are multiplied by [[cosine, sine], [-sine, cosine]].
+  double cosine;
+  double sine;
+  /// Where they go in the outputs.
+  Count target;
 };
 
 /// The weights of nodes first to first + 5.
@@ -43,7 +47,20 @@ APERTURA_KERNEL(void spline_row(const double* nodes, Count stride, const SplineT
                                 const SplineTaps* columns, Count count, double* line, double* first,
                                 double* second))
 
-/// atan2(y, x) in degrees.
-APERTURA_KERNEL(void atan2_degrees(const double* y, const double* x, Count count, double* degrees))
+/// Sines and cosines of directions.
+struct SphereAngles {
+  const double *sin_theta, *cos_theta, *sin_phi, *cos_phi;
+  Count count;
+};
+
+/// Directions in degrees as a turned frame sees them. Its phi_hat is sine theta_hat + cosine
+/// phi_hat of the global frame.
+struct TurnedAngles {
+  double *theta, *phi, *sine, *cosine;
+};
+
+/// `frame` is a column-major rotation, whose columns are the turned axes.
+APERTURA_KERNEL(void turn_angles(const SphereAngles& given, const double* frame,
+                                 const TurnedAngles& turned))
 
 }  // namespace apertura::detail

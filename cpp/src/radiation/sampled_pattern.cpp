@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <mutex>
 
 #include "numerics/parallel.hpp"
 #include "numerics/quadrature.hpp"
@@ -166,11 +167,21 @@ SampledPattern::~SampledPattern() = default;
 
 bool SampledPattern::covers_sphere() const { return model_->covers_sphere; }
 
-Field SampledPattern::compute_field(const Directions& directions, double /*tol*/) const {
+double SampledPattern::outside_value() const {
   const bool is_known = covers_sphere() || samples_.outside == Outside::zero;
-  Field field =
-      model_->spline.evaluate(directions, is_known ? 0 : std::numeric_limits<double>::quiet_NaN());
+  return is_known ? 0 : std::numeric_limits<double>::quiet_NaN();
+}
+
+Field SampledPattern::compute_field(const Directions& directions, double /*tol*/) const {
+  Field field = model_->spline.evaluate(directions, outside_value());
   shift(field, directions, wavenumber(frequency()) * samples_.centre);
+  return field;
+}
+
+Field SampledPattern::rotated_field(const Directions& directions, const Matrix3& rotation) const {
+  detail::require_finite("rotation", rotation);
+  Field field = model_->spline.evaluate_turned(directions, rotation, outside_value());
+  shift(field, directions, wavenumber(frequency()) * (rotation * samples_.centre));
   return field;
 }
 

@@ -270,33 +270,43 @@ inline bool SphereSpline::locate(double theta, double phi, SplinePoint& point) c
   return missing_.size() == 0 || is_complete(point);
 }
 
-void SphereSpline::evaluate_points(const double* theta, const double* phi, Index count,
-                                   double outside, Complex* e_theta, Complex* e_phi) const {
+/// The other names of a direction: beyond a pole, or any phi at a pole.
+bool SphereSpline::locate_elsewhere(double theta, double phi, SplinePoint& point) const {
+  Complex turn = mirror_sign_;
+  if (!locate(-theta, phi + 180, point)) {
+    if (std::abs(wrapped(2 * theta, -180)) > slack || !locate(theta, phi_start_, point))
+      return false;
+    const double angle = to_radians(phi - phi_start_) * std::cos(to_radians(theta));
+    turn = mirror_sign_ < 0 ? std::polar(1.0, angle) : 1.0;
+  }
+  turn *= Complex(point.cosine, point.sine);
+  point.cosine = turn.real();
+  point.sine = turn.imag();
+  return true;
+}
+
+void SphereSpline::evaluate_points(const TurnedAngles& angles, Index count, double outside,
+                                   Complex* e_theta, Complex* e_phi) const {
   std::array<SplinePoint, block_size> points;
-  std::vector<Index> at_poles;
+  std::size_t found = 0;
+  const double last = is_folded_ ? theta_range().second + slack : 180;
   for (Index n = 0; n < count; ++n) {
-    SplinePoint& point = points[static_cast<std::size_t>(n)];
-    point.factor = 1;
-    if (locate(theta[n], phi[n], point)) continue;
-    point.factor = mirror_sign_;
-    if (locate(-theta[n], phi[n] + 180, point)) continue;
-    // Any cut gives the field at a pole.
-    point.factor = 1;
-    if (std::abs(wrapped(2 * theta[n], -180)) < slack && locate(theta[n], phi_start_, point)) {
-      if (mirror_sign_ < 0) at_poles.push_back(n);
-      continue;
+    const double theta = angles.theta[n];
+    SplinePoint& point = points[found];
+    point.cosine = angles.cosine[n];
+    point.sine = angles.sine[n];
+    point.target = n;
+    const bool is_behind = theta > last && theta <= 180;
+    if (!is_behind &&
+        (locate(theta, angles.phi[n], point) || locate_elsewhere(theta, angles.phi[n], point))) {
+      ++found;
+    } else {
+      e_theta[n] = e_phi[n] = {outside, outside};
     }
-    point = {theta_.pieces().data(), phi_.pieces().data(), 0, 0, outside};
   }
   APERTURA_DISPATCH(spline_points)
-  (nodes_.data(), nodes_.cols(), points.data(), count, reinterpret_cast<double*>(e_theta),
-   reinterpret_cast<double*>(e_phi));
-  for (const Index n : at_poles) {
-    const double turn = to_radians(phi[n] - phi_start_) * std::cos(to_radians(theta[n]));
-    const Complex along = e_theta[n];
-    e_theta[n] = along * std::cos(turn) + e_phi[n] * std::sin(turn);
-    e_phi[n] = e_phi[n] * std::cos(turn) - along * std::sin(turn);
-  }
+  (nodes_.data(), nodes_.cols(), points.data(), static_cast<Count>(found),
+   reinterpret_cast<double*>(e_theta), reinterpret_cast<double*>(e_phi));
 }
 
 void SphereSpline::evaluate_grid(const Directions& directions, double outside, Field& field) const {
@@ -332,10 +342,31 @@ void SphereSpline::evaluate_grid(const Directions& directions, double outside, F
   });
 }
 
-Field SphereSpline::evaluate(const Directions& directions, double outside) const {
+Field SphereSpline::evaluate_turned(const Directions& directions, const Matrix3& frame,
+                                    double outside) const {
   Field field{ComplexVector(directions.size()), ComplexVector(directions.size())};
+  for_each_basis(directions, [&](const Basis& basis) {
+    Eigen::Array<double, block_size, 4> values;
+    const TurnedAngles turned{&values(0, 0), &values(0, 1), &values(0, 2), &values(0, 3)};
+    APERTURA_DISPATCH(turn_angles)
+    ({basis.sin_theta.data(), basis.cos_theta.data(), basis.sin_phi.data(), basis.cos_phi.data(),
+      basis.count},
+     frame.data(), turned);
+    if (mirror_sign_ > 0) {
+      values.col(2).setZero();
+      values.col(3).setOnes();
+    }
+    evaluate_points(turned, basis.count, outside, &field.theta[basis.begin],
+                    &field.phi[basis.begin]);
+  });
+  return field;
+}
+
+Field SphereSpline::evaluate(const Directions& directions, double outside) const {
   using Kind = Directions::Data::Kind;
   const Directions::Data& data = directions.data();
+  if (data.kind == Kind::vectors) return evaluate_turned(directions, Matrix3::Identity(), outside);
+  Field field{ComplexVector(directions.size()), ComplexVector(directions.size())};
   // Mixing whole rows first pays once a row of the grid touches a fair share of the nodes.
   if (data.kind == Kind::grid && is_band() && is_folded_ && data.theta.size() > 1 &&
       40 * data.phi.size() > nodes_.cols()) {
@@ -343,26 +374,17 @@ Field SphereSpline::evaluate(const Directions& directions, double outside) const
     return field;
   }
   parallel_for(directions.size(), 16 * block_size, [&](Index begin, Index end) {
+    Eigen::Array<double, block_size, 4> values;
+    const TurnedAngles angles{&values(0, 0), &values(0, 1), &values(0, 2), &values(0, 3)};
+    values.col(2).setZero();
+    values.col(3).setOnes();
     for (Index first = begin; first < end; first += block_size) {
       const Index count = std::min(block_size, end - first);
-      Block theta(count);
-      Block phi(count);
-      if (data.kind == Kind::angles) {
-        theta = data.theta.segment(first, count);
-        phi = data.phi.segment(first, count);
-      } else if (data.kind == Kind::grid) {
-        for (Index n = 0; n < count; ++n) {
-          theta[n] = data.theta[(first + n) / data.phi.size()];
-          phi[n] = data.phi[(first + n) % data.phi.size()];
-        }
-      } else {
-        const Basis basis(directions, first, count);
-        const auto atan2_degrees = APERTURA_DISPATCH(atan2_degrees);
-        atan2_degrees(basis.sin_theta.data(), basis.cos_theta.data(), count, theta.data());
-        atan2_degrees(basis.sin_phi.data(), basis.cos_phi.data(), count, phi.data());
+      for (Index n = 0, i = first; n < count; ++n, ++i) {
+        angles.theta[n] = data.theta[data.kind == Kind::grid ? i / data.phi.size() : i];
+        angles.phi[n] = data.phi[data.kind == Kind::grid ? i % data.phi.size() : i];
       }
-      evaluate_points(theta.data(), phi.data(), count, outside, &field.theta[first],
-                      &field.phi[first]);
+      evaluate_points(angles, count, outside, &field.theta[first], &field.phi[first]);
     }
   });
   return field;

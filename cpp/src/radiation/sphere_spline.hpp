@@ -21,6 +21,8 @@ class SphereSpline {
 
   /// Directions that are not covered get the value `outside`.
   Field evaluate(const Directions& directions, double outside) const;
+  /// The same for the surface turned so that its axes are the columns of `frame`.
+  Field evaluate_turned(const Directions& directions, const Matrix3& frame, double outside) const;
 
   /// Rising angles in [0, 180] and [0, 360], between which the surface is a polynomial.
   std::vector<double> theta_breaks() const;
@@ -46,8 +48,9 @@ class SphereSpline {
 
   bool locate(double theta, double phi, SplinePoint& point) const;
   bool is_complete(const SplinePoint& point) const;
-  void evaluate_points(const double* theta, const double* phi, Index count, double outside,
-                       Complex* e_theta, Complex* e_phi) const;
+  bool locate_elsewhere(double theta, double phi, SplinePoint& point) const;
+  void evaluate_points(const TurnedAngles& angles, Index count, double outside, Complex* e_theta,
+                       Complex* e_phi) const;
   void evaluate_grid(const Directions& directions, double outside, Field& field) const;
 
   SplineAxis theta_, phi_;

@@ -1,6 +1,14 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from apertura._inputs import ComplexArray, RealArray
 
 from .radiation import Antenna, Multiport
+
+def find_lines(text: bytes, /) -> NDArray[np.int64]: ...
+def read_rows(
+    text: bytes, lines: NDArray[np.int64], width: int, decimal_mark: str, /
+) -> RealArray | None: ...
 
 class SampledPattern(Antenna):
     def __init__(

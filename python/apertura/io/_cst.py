@@ -29,11 +29,11 @@ def is_ffs(head: list[str]) -> bool:
 
 
 def read_ffs(lines: Lines) -> list[Block]:
-    index = _data_type_index(lines.items[:200])
+    index = _data_type_index(lines.head())
     if index is None:
         raise lines.error("expected version 3.0 of the format, followed by the type 'Farfield'")
     lines.position = index + 1
-    if "multipoles" in lines.items[index].lower():
+    if "multipoles" in lines[index].lower():
         raise lines.error("this source holds multipoles; export it with the data type 'Farfield'")
     lines.drop_comments("//")
     count = lines.count(

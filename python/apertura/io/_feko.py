@@ -100,7 +100,7 @@ def _read_block(lines: Lines) -> Block:
 
 def read_ffe(lines: Lines) -> list[Block]:
     lines.drop_comments("**")
-    starts = (i for i, line in enumerate(lines.items) if line.lstrip('"').startswith("#"))
+    starts = (i for i, line in enumerate(lines.head()) if line.lstrip('"').startswith("#"))
     lines.position = next(starts, 0)
     blocks = [_read_block(lines)]
     while lines.remaining:

@@ -250,10 +250,10 @@ def _grid_axis(lines: Lines, start: float, stop: float, count: int, centre: floa
 
 
 def read_grd(lines: Lines) -> list[Block]:
-    end = _end_of_text(lines.items[:2000])
+    end = _end_of_text(lines.between(0, 2000))
     if end is None:
         raise lines.error("found no line '++++' to end the text header", 2000)
-    header, lines.position = lines.items[:end], end + 1
+    header, lines.position = lines.between(0, end), end + 1
     if lines.values(1, "KTYPE") != [1]:
         raise lines.error("KTYPE must be 1")
     count, icomp, ncomp, igrid = lines.values(4, "NSET, ICOMP, NCOMP and IGRID")

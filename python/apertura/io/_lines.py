@@ -1,14 +1,14 @@
-"""A cursor over the lines of a large text, which reads blocks of numbers at NumPy's speed."""
+"""A cursor over the lines of a large text, which reads blocks of numbers in the engine."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import compress
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from apertura import _core
 from apertura._inputs import RealArray
 from apertura._runtime import report_progress
 
@@ -18,8 +18,6 @@ from ._text import FileFormatError, PathLike, excerpt, file_error
 # Ctrl-C is seen between two chunks, and a damaged one is searched cell by cell.
 _CHUNK_CELLS = 200_000
 _COMMENT = re.compile(r"//|[#!%]|\*\*")
-_COMMA_SEPARATES = str.maketrans(',;|"dD', "    ee")
-_COMMA_IS_DECIMAL = str.maketrans(',;|"dD', ".   ee")
 
 
 def uncommented(line: str) -> str:
@@ -41,25 +39,6 @@ def numbers_in(line: str, count: int) -> list[float] | None:
     return None
 
 
-def _quick_rows(lines: list[str], width: int) -> RealArray | None:
-    """Rows in which every cell is a plain number; None where that takes a closer look."""
-
-    def attempts() -> Iterator[tuple[list[str], str | None]]:
-        yield lines, "," if "," in lines[0] else ";" if ";" in lines[0] else None
-        text = "\n".join(lines)
-        is_decimal = "." not in text and re.search(r"\d[ \t;|]+[-+]?\d", lines[0])
-        table = _COMMA_IS_DECIMAL if is_decimal else _COMMA_SEPARATES
-        if ",," not in text and ";;" not in text and (is_decimal or not re.search(r";.*,", text)):
-            yield text.translate(table).split("\n"), None
-
-    for rows, delimiter in attempts():
-        with suppress(ValueError):
-            values = np.loadtxt(rows, comments=None, delimiter=delimiter, ndmin=2)
-            if values.shape == (len(lines), width):
-                return values
-    return None
-
-
 def _shape(line: str) -> str:
     """How the last number of a line is written, apart from its digits and signs."""
     return re.sub(r"\d", "0", re.sub(r"^[-+]?\d+|[-+]", "", re.split(r"[\s;]|,(?=.*\.)", line)[-1]))
@@ -70,32 +49,51 @@ class Lines:
 
     def __init__(self, path: PathLike, text: str) -> None:
         self.path = path
-        self.items = [line.rstrip(" \t\f,;").lstrip() for line in text.split("\n")]
         self.position = 0
-        self._ends_in_mid_line = not text.endswith("\n")
-        self._numbers = np.arange(1, len(self.items) + 1)
-        self._keep(list(map(bool, self.items)))
-        if '""' in text:
-            self._keep([bool(line.strip('",; \t')) for line in self.items])
+        self._data = text.encode()
+        self._table = _core.sampled.find_lines(self._data)
 
-    def _keep(self, chosen: list[bool]) -> None:
-        if not all(chosen):
-            self.items = list(compress(self.items, chosen))
-            self._numbers = self._numbers[np.array(chosen, dtype=bool)]
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __getitem__(self, index: int) -> str:
+        begin, end, _ = self._table[index].tolist()
+        return self._data[begin:end].decode()
+
+    def between(self, start: int, stop: int) -> list[str]:
+        return [self[index] for index in range(start, min(stop, len(self)))]
+
+    def head(self) -> list[str]:
+        """The lines by which a format is recognised."""
+        return self.between(0, 200)
+
+    def starting_with(self, characters: str) -> NDArray[np.bool_]:
+        """For each line, whether its first character is one of these."""
+        is_wanted = np.zeros(256, bool)
+        is_wanted[list(characters.encode())] = True
+        return is_wanted[np.frombuffer(self._data, np.uint8)[self._table[:, 0]]]
 
     def drop_comments(self, *marks: str) -> None:
         """Forget the comment lines from the cursor on."""
-        starts = (*marks, *(f'"{mark}' for mark in marks))
-        rest = [not line.startswith(starts) for line in self.items[self.position :]]
-        self._keep([True] * self.position + rest)
+        suspects = np.flatnonzero(self.starting_with('"' + "".join(marks))).tolist()
+        comments = [
+            i for i in suspects if i >= self.position and self[i].lstrip('"').startswith(marks)
+        ]
+        if comments:
+            self._table = np.delete(self._table, comments, axis=0)
+
+    def blank_out(self, *words: str) -> None:
+        """Replace the words by spaces everywhere."""
+        for word in words:
+            self._data = self._data.replace(word.encode(), b" " * len(word))
 
     @property
     def remaining(self) -> int:
-        return len(self.items) - self.position
+        return len(self) - self.position
 
     def number(self, index: int) -> int:
         """The number in the file of a line, or of the last one if there is no such line."""
-        return int(self._numbers[min(index, len(self.items) - 1)]) if self.items else 1
+        return int(self._table[min(index, len(self) - 1), 2]) if len(self) else 1
 
     def error(self, cause: str, index: int | None = None) -> FileFormatError:
         """An error at a line; by default at the one that was taken last."""
@@ -104,13 +102,13 @@ class Lines:
 
     def peek(self, ahead: int = 0) -> str:
         """A line that is still to come, or nothing past the end."""
-        return self.items[self.position + ahead] if ahead < self.remaining else ""
+        return self[self.position + ahead] if ahead < self.remaining else ""
 
     def take(self, what: str) -> str:
         if not self.remaining:
             raise self.error(f"the file ends before {what}; it is truncated")
         self.position += 1
-        return self.items[self.position - 1]
+        return self[self.position - 1]
 
     def values(self, count: int, what: str) -> list[float]:
         line = self.take(what)
@@ -126,7 +124,7 @@ class Lines:
         if value > self.remaining:
             raise self.error(
                 f"{what} is {value:.15g}, but only {self.remaining} lines follow; the file is "
-                f"truncated after line {self.number(len(self.items))}, or the count is wrong"
+                f"truncated after line {self.number(len(self))}, or the count is wrong"
             )
         return int(value)
 
@@ -144,29 +142,36 @@ class Lines:
             raise self.error(
                 f"the file ends after {self.remaining} of the {count} rows of the block that "
                 f"starts at line {self.number(start)}; it is truncated",
-                len(self.items),
+                len(self),
             )
-        chunks = []
+        if count * width > len(self._data):
+            raise self.error(f"the file is too short for {count} rows of {width} numbers", start)
+        _core.runtime.require_memory(24.0 * count * width, f"reading {self.path}")
+        values = np.empty((count, width))
         step = 1 + _CHUNK_CELLS // width
-        for first in range(start, start + count, step):
-            lines = self.items[first : min(first + step, start + count)]
-            values = None if text else _quick_rows(lines, width)
-            if values is None:
-                values = self._careful_rows(first, lines, width, text)
-            bad = ~np.isfinite(values)
+        for done in range(0, count, step):
+            chunk = values[done : done + step]
+            chunk[:] = self._chunk(start + done, len(chunk), width, text)
+            bad = ~np.isfinite(chunk)
             if bad.any():
-                bad[:, decibels] &= values[:, decibels] != -np.inf
+                bad[:, decibels] &= chunk[:, decibels] != -np.inf
             if bad.any():
                 row, column = np.argwhere(bad)[0]
-                cause = f"column {column + 1} holds {values[row, column]}, not a finite number"
-                raise self.error(cause, first + int(row))
-            chunks.append(values)
+                cause = f"column {column + 1} holds {chunk[row, column]}, not a finite number"
+                raise self.error(cause, start + done + int(row))
             if count > step:
-                report_progress("reading", first / len(self.items))
+                report_progress("reading", (start + done) / len(self))
         self.position += count
-        if not self.remaining and self._ends_in_mid_line and count > 2:
-            self._check_last_number(self.items[-min(count, 30) :])
-        return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
+        if not self.remaining and not self._data.endswith(b"\n") and count > 2:
+            self._check_last_number(self.between(len(self) - min(count, 30), len(self)))
+        return values
+
+    def _chunk(self, first: int, count: int, width: int, text: Sequence[int]) -> RealArray:
+        for decimal in "" if text else ".,":
+            lines = self._table[first : first + count]
+            if (values := _core.sampled.read_rows(self._data, lines, width, decimal)) is not None:
+                return values
+        return self._careful_rows(first, self.between(first, first + count), width, text)
 
     def _careful_rows(
         self, first: int, lines: list[str], width: int, text: Sequence[int]
@@ -178,8 +183,8 @@ class Lines:
         values = []
         for index, cells in enumerate(rows, start=first):
             if len(cells) != width:
-                cause = f"expected {width} numbers but found {excerpt(self.items[index])}"
-                is_last = index == len(self.items) - 1
+                cause = f"expected {width} numbers but found {excerpt(self[index])}"
+                is_last = index == len(self) - 1
                 raise self.error(cause + "; the file is truncated" * is_last, index)
             row = [0.0 if i in text else to_float(cell, decimal) for i, cell in enumerate(cells)]
             if None in row:

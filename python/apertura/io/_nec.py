@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._blocks import (
     NEAR_FIELD,
@@ -79,7 +80,8 @@ def _announced_rows(run: _Run) -> int:
     return int(np.sum(theta <= 90.01) if run.over_ground else theta.size) * int(run.card[2][:9])
 
 
-def _read_table(lines: Lines, run: _Run) -> Block:
+def _read_table(lines: Lines, run: _Run, headings: NDArray[np.intp]) -> Block:
+    """`headings` lists the lines that do not start with a digit."""
     heading = ""
     while not lines.peek().startswith(_ROW_STARTS):
         heading += lines.take("the rows of the pattern").lower() + "\n"
@@ -87,13 +89,13 @@ def _read_table(lines: Lines, run: _Run) -> Block:
             raise lines.error("the heading RADIATION PATTERNS is not followed by a table")
     if run.is_scattering:
         raise lines.error(f"the source is a plane wave, so {SCATTERED_FIELD}")
-    start, count = lines.position, 0
-    while (line := lines.peek(count)).startswith(_ROW_STARTS):
-        line = line.upper().replace(";", " ").replace("-999.99", " -999.99")
-        for sense in _SENSES:
-            line = line.replace(sense, "")
-        lines.items[start + count] = line
-        count += 1
+    start = lines.position
+    for end in headings[np.searchsorted(headings, start) :].tolist():
+        if not lines[end].startswith(_ROW_STARTS):
+            break
+    else:
+        end = len(lines)
+    count = end - start
     if count == lines.remaining and count < _announced_rows(run):
         count = _announced_rows(run)
     rows = lines.rows(count, 11)
@@ -120,16 +122,19 @@ def _read_table(lines: Lines, run: _Run) -> Block:
 
 def read_nec(lines: Lines) -> list[Block]:
     run, blocks = _Run(), []
-    while lines.remaining:
-        line = lines.take("its end")
-        if line[0].isdigit():
+    # The sense of polarisation is left out at a null, so it is left out everywhere.
+    lines.blank_out(";", *(form(sense) for sense in _SENSES for form in (str.upper, str.lower)))
+    headings = np.flatnonzero(~lines.starting_with("0123456789"))
+    for index in headings.tolist():
+        if index < lines.position:
             continue
-        line = line[:400].lower()
+        lines.position = index + 1
+        line = lines[index][:400].lower()
         if re.search(r"-[\s-]*radiation patterns[\s-]*$", line):
-            blocks.append(_read_table(lines, run))
+            blocks.append(_read_table(lines, run, headings))
         else:
             _note(run, lines, line)
-    if not blocks and _is_deck(lines.items[:200]):
+    if not blocks and _is_deck(lines.head()):
         raise lines.error("this is a NEC input deck; run NEC on it and read the output", 0)
     if not blocks:
         missing = "this NEC output has no table RADIATION PATTERNS; add an RP card to the deck"

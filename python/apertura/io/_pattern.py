@@ -56,7 +56,7 @@ def _recognise(path: PathLike, head: list[str]) -> _Format | None:
 
 
 def holds_pattern(path: PathLike, text: str) -> bool:
-    head = Lines(path, text[:200_000]).items[:200]
+    head = Lines(path, text[:200_000]).head()
     is_bare = _pattern_table.is_old_feko(head) or _pattern_table.is_near_field(head[:20])
     return is_bare or _recognise(path, head) is not None
 
@@ -94,12 +94,9 @@ class PatternFile:
         text = read_text(path)
         if parse_index(path, text):
             raise file_error(path, 1, "this lists the patterns of ports; use read_port_patterns")
-        _core.runtime.require_memory(
-            3.0 * len(text) + 80 * text.count("\n"), f"reading {self.path}"
-        )
         lines = Lines(path, text)
         del text
-        kind = _TABLE if columns else _recognise(path, lines.items[:200]) or _TABLE
+        kind = _TABLE if columns else _recognise(path, lines.head()) or _TABLE
         self.format = kind.name
         with np.errstate(all="ignore"):
             self.blocks = _pattern_table.read_table(lines, columns) if columns else kind.read(lines)

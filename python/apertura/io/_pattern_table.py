@@ -259,7 +259,7 @@ def table_blocks(
                 some = [(column, values[chosen]) for column, values in data]
                 blocks.append(_block(lines, indices[chosen], some, f"{setting} {label}".strip()))
     except ColumnError as error:
-        raise lines.error(str(error), max(start - 1 - is_rule(lines.items[start - 1]), 0)) from None
+        raise lines.error(str(error), max(start - 1 - is_rule(lines[start - 1]), 0)) from None
     return blocks
 
 
@@ -291,7 +291,7 @@ def _unrecognised(lines: Lines, above: list[str], has_rows: bool) -> ValueError:
 
 
 def read_table(lines: Lines, names: Sequence[str] | None = None) -> list[Block]:
-    head = lines.items[:200]
+    head = lines.head()
     start = _data_start(head)
     above, sample = head[:start], [line for line in head[start : start + 40] if _is_data(line)]
     dialect = Dialect(detect_separator(sample[:12]))

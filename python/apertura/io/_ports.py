@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura import PortPatterns, SampledPattern
+from apertura import SPEED_OF_LIGHT, PortPatterns, SampledPattern
 from apertura._errors import warn
 from apertura._inputs import (
     ComplexArray,
@@ -167,12 +167,16 @@ def _roughness(grid: Grid) -> float:
 def _check_reference(patterns: list[SampledPattern], positions: RealArray, stated: str) -> None:
     """`patterns` are as read. Try the other reference on the ports furthest from the origin."""
     far = np.argsort(np.linalg.norm(positions, axis=1))[-4:]
-    as_read = sum(_roughness(patterns[i]._grid()) for i in far)
-    centred = sum(
-        _roughness(moved(patterns[i]._grid(), -positions[i], patterns[i].frequency)) for i in far
+    frequency = patterns[0].frequency
+    centred, as_read, doubled = (
+        sum(_roughness(moved(patterns[i]._grid(), sign * positions[i], frequency)) for i in far)
+        for sign in (-1, 0, 1)
     )
-    expected, other = (as_read, centred) if stated == "port" else (centred, as_read)
-    if expected > 2 * other:
+    # What the offsets alone add, apart from the ripple of the patterns themselves.
+    offsets = abs((centred + doubled) / 2 - as_read)
+    excess = as_read - centred if stated == "port" else centred - as_read
+    is_far = np.linalg.norm(positions[far[-1]]) * frequency > 0.3 * SPEED_OF_LIGHT
+    if is_far and excess > 0.4 * offsets:
         likely = "origin" if stated == "port" else "port"
         warn(
             f"the patterns were read with phase_reference={stated!r}, but their phase centres "

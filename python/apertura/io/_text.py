@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from apertura import _core
+
 PathLike = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 2 * 1024**3
@@ -100,6 +102,7 @@ def read_text(path: PathLike) -> str:
     if size > MAX_TEXT_BYTES:
         cause = f"the file has {size / 1024**3:.1f} GiB and the limit for text is 2 GiB; split it"
         raise file_error(path, None, cause)
+    _core.runtime.require_memory(3.0 * size, f"reading {os.fspath(path)}")
     data = Path(path).read_bytes()
     if data[30:43] == b"apertura.json":
         raise file_error(path, None, "apertura.save wrote this file; read it with apertura.load")

@@ -36,6 +36,8 @@ class SampledPattern final : public Antenna {
   bool covers_sphere() const;
   /// The watts that flow through the covered part of the sphere.
   double covered_power() const;
+  /// The field of this antenna after a rotation about the origin, as in a conformal array.
+  Field rotated_field(const Directions& directions, const Matrix3& rotation) const;
 
   std::optional<double> incident_power() const override { return samples_.incident_power; }
   bool is_polarized() const override { return samples_.polarized; }
@@ -47,6 +49,8 @@ class SampledPattern final : public Antenna {
 
  private:
   struct Model;
+  double outside_value() const;
+
   PatternSamples samples_;
   std::unique_ptr<Model> model_;
 };
