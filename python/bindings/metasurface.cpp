@@ -8,11 +8,10 @@
 namespace apertura::bindings {
 namespace {
 
-using namespace metasurface;
-
 using Components = std::tuple<RealVector, RealVector, RealVector>;
 
 void bind_sheet(py::module_& module) {
+  using namespace metasurface;
   py::class_<Aperture>(module, "Aperture")
       .def(py::init([](double frequency, double radius, double permittivity, double thickness,
                        double rho_rho, double phi_phi, double loss_tangent, bool inductive) {
@@ -58,6 +57,7 @@ void bind_sheet(py::module_& module) {
 }
 
 void bind_solve(py::module_& module) {
+  using namespace metasurface;
   py::class_<Solution>(module, "Solution")
       .def(py::init<std::vector<Feed>, BasisSize, ComplexMatrix, ComplexMatrix, double, int>())
       .def_readonly("feeds", &Solution::feeds)
@@ -102,6 +102,7 @@ void bind_solve(py::module_& module) {
 }
 
 void bind_synthesize(py::module_& module) {
+  using namespace metasurface;
   py::class_<SectorBeam>(module, "SectorBeam")
       .def(py::init<Feed, double, std::array<double, 2>, Component, double>());
   py::class_<PencilBeam>(module, "PencilBeam").def(py::init<Feed, double, double, Component>());
@@ -114,8 +115,8 @@ void bind_synthesize(py::module_& module) {
         return std::make_pair(grid.theta(), grid.phi());
       });
   py::class_<SynthesisOptions>(module, "SynthesisOptions")
-      .def(py::init<Index, double, bool, bool, int, int, double, double, std::optional<BasisSize>,
-                    std::optional<BasisSize>, double>());
+      .def(py::init<Index, double, bool, bool, int, int, double, double, double,
+                    std::optional<BasisSize>, std::optional<BasisSize>, double>());
   module.def(
       "synthesize",
       [](const Aperture& aperture, const std::vector<Beam>& beams,
@@ -137,6 +138,7 @@ void bind_synthesize(py::module_& module) {
 
 /// The inner steps of a synthesis, for the tests of its gradient and for the benchmarks.
 void bind_problem(py::module_& module) {
+  using namespace metasurface;
   py::class_<Problem>(module, "Problem")
       .def(py::init([](const Aperture& aperture, const std::vector<Beam>& beams,
                        const SynthesisOptions& options, BasisSize size) {
@@ -152,13 +154,6 @@ void bind_problem(py::module_& module) {
             return std::make_pair(cost, gradient);
           },
           Computes())
-      .def("modulation", &Problem::modulation)
-      .def("direct_cost",
-           [](Problem& problem, const ComplexVector& c) {
-             return merit_db(problem.cost(problem.modulation(c, false)));
-           })
-      .def("currents", &Problem::currents)
-      .def("with_visible_part", &Problem::with_visible_part)
       .def("unmodulated_currents", &Problem::unmodulated_currents, Computes())
       .def("invert", &Problem::invert, Computes())
       .def(

@@ -15,8 +15,6 @@ namespace {
 
 constexpr double growth = 1.4;
 constexpr int most_enlargements = 5;
-/// Keeps the power balance within 1e-6.
-constexpr double final_residual = 2e-8;
 
 /// What a few rings of samples tell about a sheet.
 struct Survey {
@@ -67,9 +65,36 @@ Index scaled(Index count, double factor) {
 /// The sheet, solved on one basis.
 struct Level {
   Level(const Sheet& sheet, const std::vector<Dipole>& feeds, BasisSize size, double reference)
-      : system(Slab(sheet.aperture()), feeds, size, reference),
+      : system(Slab(sheet.aperture()), feeds, size, reference, sheet.symmetry()),
+        symmetry(static_cast<double>(sheet.symmetry())),
         load(system.sample(sheet)),
         currents(ComplexMatrix::Zero(system.basis.size, static_cast<Index>(feeds.size()))) {}
+
+  /// A feed that the sheet's symmetry maps from an earlier one has that one's current, turned.
+  ComplexVector start(Index port) const {
+    const Dipole& feed = system.feeds[port];
+    for (Index earlier = 0; earlier < port; ++earlier) {
+      const Dipole& other = system.feeds[earlier];
+      const double angle = feed.phi - other.phi;
+      const double mismatch = std::abs(feed.rho - other.rho) +
+                              std::abs(feed.height - other.height) +
+                              std::abs(std::sin(symmetry * angle / 2));
+      if (mismatch < 1e-9) return system.basis.rotate(currents.col(earlier), angle);
+    }
+    return currents.col(port);
+  }
+
+  /// The residual that holds the power balance within 1e-6: the imbalance is at most the product
+  /// of the norms of residual and current, which in a thin slab far exceeds the power.
+  double final_residual() const {
+    double least = 1e-7;
+    for (Index port = 0; port < currents.cols(); ++port) {
+      const double reaction =
+          system.slab_matrix.excitations().col(port).norm() * currents.col(port).norm();
+      least = std::min(least, 2e-7 * system.bare(port, port).real() / reaction);
+    }
+    return std::max(least, 1e-12);
+  }
 
   void iterate(const Iteration& limits) {
     const std::string stage = detail::text("solving for ", system.basis.size, " unknowns");
@@ -77,7 +102,7 @@ struct Level {
     for (Index port = 0; port < currents.cols(); ++port) {
       detail::report_progress(stage,
                               static_cast<double>(port) / static_cast<double>(currents.cols()));
-      ComplexVector current = currents.col(port);
+      ComplexVector current = start(port);
       most = std::max(
           most, system.solve(load, system.slab_matrix.excitations().col(port), limits, current));
       currents.col(port) = current;
@@ -87,6 +112,7 @@ struct Level {
   }
 
   System system;
+  double symmetry;
   Load load;
   ComplexMatrix currents;
   int iterations = 0;
@@ -162,6 +188,8 @@ std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& 
             static_cast<Index>(static_cast<double>(options.basis->harmonics) / growth)};
   }
   require_room(options.basis.value_or(finer(size)));
+  if (options.method == Method::dense)
+    require_dense_room(CurrentBasis(options.basis.value_or(finer(size))));
 
   const Iteration rough{std::min(1e-3, options.tol / 50), options.max_iterations};
   std::optional<Result> coarse;
@@ -176,7 +204,7 @@ std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& 
       if (options.method == Method::dense) {
         level.currents = system.solve_dense(level.load);
       } else {
-        level.iterate({final_residual, options.max_iterations});
+        level.iterate({level.final_residual(), options.max_iterations});
       }
     };
     const bool is_finished = is_last;

@@ -16,6 +16,11 @@ void require_basis(const char* name, BasisSize size) {
   }
 }
 
+void require_symmetry(Index symmetry) {
+  if (symmetry < 1 || symmetry > 360)
+    detail::fail("symmetry must be from 1 to 360, got ", symmetry);
+}
+
 RadialFunctions::RadialFunctions(Index orders, double cutoff)
     : cutoff_(cutoff), zeros_(detail::bessel_zeros(orders, cutoff)), slopes_(zeros_) {
   detail::parallel_for(this->orders(), 4, [&](Index begin, Index end) {
@@ -37,27 +42,36 @@ RealMatrix RadialFunctions::values(Index order, const RealVector& rho,
 ComplexMatrix RadialFunctions::transforms(Index order, const ComplexVector& q,
                                           const Complex* bessel) const {
   ComplexMatrix result(q.size(), count(order));
-  const ComplexVector squares = q.cwiseProduct(q);
-  const auto n = static_cast<double>(order);
+  // In separate real parts: the library's complex division is slow and does not vectorise.
+  const Eigen::ArrayXd square_re = q.array().square().real();
+  const Eigen::ArrayXd square_im = q.array().square().imag();
+  const Eigen::ArrayXd bessel_re = ComplexVector::Map(bessel, q.size()).real();
+  const Eigen::ArrayXd bessel_im = ComplexVector::Map(bessel, q.size()).imag();
+  const RealVector& zeros = zeros_[order];
   for (Index m = 0; m < result.cols(); ++m) {
-    const double z = zeros_[order][m];
-    const double scale = z / std::sqrt(pi);
-    Complex* column = result.col(m).data();
-    // Written out in real parts: the library's complex division is several times slower.
-    for (Index i = 0; i < q.size(); ++i) {
-      const double re = z * z - squares[i].real();
-      const double im = squares[i].imag();
+    const double squared = zeros[m] * zeros[m];
+    const double scale = zeros[m] / std::sqrt(pi);
+    auto* column = reinterpret_cast<double*>(result.col(m).data());
+#pragma omp simd
+    for (Index i = 0; i < square_re.size(); ++i) {
+      const double re = squared - square_re[i];
+      const double im = square_im[i];
       const double factor = scale / (re * re + im * im);
-      column[i] = {(bessel[i].real() * re - bessel[i].imag() * im) * factor,
-                   (bessel[i].real() * im + bessel[i].imag() * re) * factor};
+      column[2 * i] = (bessel_re[i] * re - bessel_im[i] * im) * factor;
+      column[2 * i + 1] = (bessel_re[i] * im + bessel_im[i] * re) * factor;
     }
-    // The pole is removable: next to it, J_n is replaced by its Taylor series.
-    for (Index i = 0; i < q.size(); ++i) {
-      const Complex h = q[i] - z;
-      if (std::abs(h.real()) > 1e-3 || std::abs(h.imag()) > 1e-3) continue;
-      const Complex series = 1.0 - h / (2 * z) - h * h * (1 - (n * n + 2) / (z * z)) / 6.0;
-      column[i] = scale * slopes_[order][m] * series / (z + q[i]);
-    }
+  }
+  // The poles are removable: next to one, J_n is replaced by its Taylor series.
+  constexpr double near = 1e-3;
+  const auto n = static_cast<double>(order);
+  for (Index i = 0; i < q.size(); ++i) {
+    const Index m =
+        std::lower_bound(zeros.begin(), zeros.end(), q[i].real() - near) - zeros.begin();
+    if (m == zeros.size() || std::norm(q[i] - zeros[m]) > near * near) continue;
+    const double z = zeros[m];
+    const Complex h = q[i] - z;
+    const Complex series = 1.0 - h / (2 * z) - h * h * (1 - (n * n + 2) / (z * z)) / 6.0;
+    result(i, m) = z / std::sqrt(pi) * slopes_[order][m] * series / (z + q[i]);
   }
   return result;
 }
@@ -100,6 +114,13 @@ ComplexVector CurrentBasis::conjugate(const ComplexVector& current) const {
     }
   }
   return result;
+}
+
+ComplexVector CurrentBasis::rotate(ComplexVector current, double angle) const {
+  for (Index l = -harmonics; l <= harmonics; ++l) {
+    current.segment(offset(l), length(l)) *= std::polar(1.0, -static_cast<double>(l) * angle);
+  }
+  return current;
 }
 
 ComplexVector CurrentBasis::convert(const CurrentBasis& other, const ComplexVector& current) const {

@@ -16,6 +16,7 @@ inline double cutoff(BasisSize size) { return pi * (static_cast<double>(size.rad
 
 /// Refuses a size that is not positive or is absurdly large.
 void require_basis(const char* name, BasisSize size);
+void require_symmetry(Index symmetry);
 
 /// f_nm(rho) = J_n(z_nm rho) / (sqrt(pi) J_(n+1)(z_nm)), for the zeros z_nm below a cutoff.
 class RadialFunctions {
@@ -80,6 +81,8 @@ class CurrentBasis : public Expansion {
 
   /// The coefficients of the complex conjugate of a current.
   ComplexVector conjugate(const ComplexVector& current) const;
+  /// A current turned about the axis by an angle in radians.
+  ComplexVector rotate(ComplexVector current, double angle) const;
   /// A current given in another basis, cut or padded to this one.
   ComplexVector convert(const CurrentBasis& other, const ComplexVector& current) const;
 

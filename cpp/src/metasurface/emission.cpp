@@ -9,8 +9,6 @@
 namespace apertura::metasurface {
 namespace {
 
-constexpr Complex j = imaginary_unit;
-
 Complex power_of_j(Index n) {
   const Complex powers[] = {1, j, -1, -j};
   return powers[(n % 4 + 4) % 4];

@@ -25,7 +25,8 @@ void transform_angles(ComplexMatrix& values, detail::Sign sign) {
 
 }  // namespace
 
-PolarGrid::PolarGrid(BasisSize size) : angles(detail::fast_length(3 * size.harmonics + 8)) {
+PolarGrid::PolarGrid(BasisSize size, Index symmetry)
+    : angles(symmetry * detail::fast_length((3 * size.harmonics + 7) / symmetry + 1)) {
   // A Gauss rule on (0, 1) needs a point for every four radians of phase.
   const Index count = tile_size * tiles_for(static_cast<Index>(0.75 * cutoff(size)) + 8);
   const detail::Rule rule = detail::gauss_legendre(count, 0, 1);

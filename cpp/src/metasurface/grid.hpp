@@ -8,7 +8,8 @@ namespace apertura::metasurface {
 /// Gauss radii times equally spaced angles. It integrates the product of three fields of a basis.
 /// Values on it are matrices with a column per angle, and a row per component and radius.
 struct PolarGrid {
-  explicit PolarGrid(BasisSize size);
+  /// The grid repeats `symmetry` times around the axis.
+  PolarGrid(BasisSize size, Index symmetry);
 
   RealVector radii;
   /// The area that a point at each radius stands for.

@@ -54,7 +54,8 @@ Problem::Problem(const Aperture& aperture, const BeamPlan& plan, const Synthesis
                  BasisSize size)
     : options_(options),
       bound_(options.max_depth * depth_unit(aperture) / free_space_impedance),
-      system_(Slab(aperture), design_feeds(aperture, plan, ports_), size, mean_reactance(aperture)),
+      system_(Slab(aperture), design_feeds(aperture, plan, ports_), size, mean_reactance(aperture),
+              options.symmetry),
       expansion_(scalar_expansion(options.modulation_basis.value_or(size), options.symmetry)),
       transform_(expansion_, system_.grid),
       radiated_(Rings::radiated(system_.slab)),
@@ -181,6 +182,7 @@ double Problem::cost(const Modulation& modulation, ComplexVector* gradient, doub
   ComplexMatrix by_w = ComplexMatrix::Zero(v.rows(), v.cols());
   ComplexMatrix left;
   ComplexMatrix right;
+  const double smoothing = modulation.saturating ? options_.smoothing / pi : 0;
   double sum = 0;
   for (Index port = 0; port < static_cast<Index>(currents_.size()); ++port) {
     system_.solve(load, system_.slab_matrix.excitations().col(port), {tol, most_iterations},
@@ -200,9 +202,19 @@ double Problem::cost(const Modulation& modulation, ComplexVector* gradient, doub
       const Complex s = shape(i);
       by_w(i) = std::sqrt(1 - std::norm(s)) * (by_w(i) - s * (std::conj(s) * by_w(i)).real());
     }
-    *gradient = (-2 * bound_ / beams) * transform_.project(by_w);
+    *gradient = (-2 * bound_ / beams) * transform_.project(by_w) +
+                (2 * smoothing) * modulation.coefficients;
   }
-  return sum / beams;
+  return sum / beams + smoothing * modulation.coefficients.squaredNorm();
+}
+
+double Problem::conversion_efficiency() const {
+  double sum = 0;
+  for (Index port = 0; port < static_cast<Index>(currents_.size()); ++port) {
+    const Harmonics waves = all_waves(radiated_, system_.basis, currents_[port], feed_waves_[port]);
+    sum += overlap(waves, waves).real() / delivered_power(port, currents_[port]);
+  }
+  return sum / static_cast<double>(currents_.size());
 }
 
 std::vector<ComplexVector> Problem::unmodulated_currents() const {

@@ -17,12 +17,15 @@ class Problem {
 
   /// The mean over the beams of log(P) - (1 + mu) log |<t, F>|^2 + mu log |F|^2, where F is the
   /// field in the beam, t the wanted one, and P the radiated power plus a share of the rest.
-  /// The gradient, which needs a saturating modulation, takes one more solve per feed.
+  /// A saturating modulation adds its smoothing term. The gradient needs such a modulation, and
+  /// takes one more solve per feed.
   double cost(const Modulation& modulation, ComplexVector* gradient = nullptr, double tol = 1e-4);
 
   /// The currents that the last cost found, for each feed.
   const std::vector<ComplexVector>& currents() const { return currents_; }
-  /// Those of the unmodulated sheet.
+  /// Their mean conversion efficiency.
+  double conversion_efficiency() const;
+  /// The currents of the unmodulated sheet.
   std::vector<ComplexVector> unmodulated_currents() const;
   /// `currents` with their visible spectrum taken from `others`.
   std::vector<ComplexVector> with_visible_part(std::vector<ComplexVector> currents,
@@ -30,8 +33,9 @@ class Problem {
 
   /// The modulation that best lets each feed carry its guided current plus the ideal current of
   /// its beams, scaled to radiate `amplitude`^2 of what the feed delivers. The largest |v| is 1.
+  /// Few steps are best: later ones raise peaks, where the guided current is weak.
   ComplexVector invert(const std::vector<ComplexVector>& guided, double amplitude,
-                       int steps = 40) const;
+                       int steps = 12) const;
 
   /// The numbers that one step of invert() reads from the radial tables.
   double inversion_table_entries() const;

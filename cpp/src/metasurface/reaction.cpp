@@ -10,8 +10,6 @@
 namespace apertura::metasurface {
 namespace {
 
-constexpr Complex j = imaginary_unit;
-
 /// Nodes and weights for the integral of f(q) q dq.
 struct Path {
   void add_line(Complex from, Complex to, double longest) {

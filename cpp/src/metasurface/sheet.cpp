@@ -14,7 +14,7 @@ using detail::fail;
 
 Sheet::Function modulated(const Aperture& aperture, const Modulation& modulation) {
   require_basis("the modulation's basis", modulation.basis);
-  if (modulation.symmetry < 1) fail("symmetry must be at least 1, got ", modulation.symmetry);
+  require_symmetry(modulation.symmetry);
   detail::require_finite("max_depth", modulation.max_depth);
   detail::require_finite("coefficients", modulation.coefficients);
   const Expansion expansion = scalar_expansion(modulation.basis, modulation.symmetry);
@@ -46,7 +46,9 @@ Sheet::Sheet(const Aperture& aperture, Function reactance)
 }
 
 Sheet::Sheet(const Aperture& aperture, const Modulation& modulation)
-    : Sheet(aperture, modulated(aperture, modulation)) {}
+    : aperture_(aperture),
+      reactance_(modulated(aperture, modulation)),
+      symmetry_(modulation.symmetry) {}
 
 Reactance Sheet::reactance(const RealVector& rho, const RealVector& phi) const {
   unit_radii(aperture_, rho, phi);

@@ -9,7 +9,6 @@ namespace apertura::metasurface {
 namespace {
 
 using detail::fail;
-constexpr Complex j = imaginary_unit;
 
 /// The vertical wavenumber of a wave that leaves or decays.
 Complex vertical(Complex q, Complex k_squared) { return -j * std::sqrt(q * q - k_squared); }

@@ -10,7 +10,7 @@
 
 namespace apertura::metasurface {
 
-inline constexpr Complex imaginary_unit{0, 1};
+inline constexpr Complex j{0, 1};
 
 /// A feed in polar coordinates, with its height above the ground.
 struct Dipole {

@@ -10,8 +10,6 @@
 namespace apertura::metasurface {
 namespace {
 
-constexpr Complex j = imaginary_unit;
-
 ComplexMatrix overlaps(const std::vector<Harmonics>& waves) {
   ComplexMatrix matrix(waves.size(), waves.size());
   for (Index row = 0; row < matrix.rows(); ++row) {

@@ -28,6 +28,9 @@ void check(const SynthesisOptions& options) {
   if (!(options.shape_weight >= 0 && std::isfinite(options.shape_weight))) {
     fail("shape_weight must be finite and not negative, got ", options.shape_weight);
   }
+  if (!(options.smoothing >= 0 && std::isfinite(options.smoothing))) {
+    fail("smoothing must be finite and not negative, got ", options.smoothing);
+  }
   if (options.iterations < 0) fail("iterations must not be negative, got ", options.iterations);
   if (options.steps < 1) fail("steps must be at least 1, got ", options.steps);
   require_solve_tolerance(options.tol);
@@ -42,35 +45,60 @@ void check(const SynthesisOptions& options) {
   }
 }
 
-/// The direct inversion, at the best of a few amplitudes, and then its iterations.
+/// Keeps the best of the inversions that it is asked to try, each judged by a full analysis.
+class Search {
+ public:
+  explicit Search(Problem& problem) : problem_(problem) {}
+
+  /// Scales a solution to each of some multiples of the bound, which clips its peaks.
+  void consider(const ComplexVector& solution, std::initializer_list<double> overdrives) {
+    for (const double overdrive : overdrives) {
+      const double cost =
+          problem_.cost(problem_.modulation(overdrive * solution, false), nullptr, 1e-3);
+      if (!(cost < least) && coefficients.size() > 0) continue;
+      least = cost;
+      unscaled = solution;
+      coefficients = overdrive * solution;
+      currents = problem_.currents();
+      conversion_efficiency = problem_.conversion_efficiency();
+    }
+  }
+
+  double least = infinity;
+  ComplexVector unscaled;
+  ComplexVector coefficients;
+  std::vector<ComplexVector> currents;
+  double conversion_efficiency = 0;
+
+ private:
+  Problem& problem_;
+};
+
+/// The direct inversion and its iterations. Appends the merit of each, and returns the best.
 ComplexVector invert(Problem& problem, int iterations, std::vector<double>& merits) {
   const std::vector<ComplexVector> unmodulated = problem.unmodulated_currents();
-  const std::vector<double> amplitudes = {0.03, 0.3, 1};
-  const auto total = static_cast<double>(amplitudes.size()) + iterations;
-  int done = 0;
   ComplexVector best;
   double least = infinity;
-  double best_amplitude = amplitudes[0];
-  std::vector<ComplexVector> best_currents;
-  const auto attempt = [&](const std::vector<ComplexVector>& guided, double amplitude) {
-    detail::report_progress("inverting the integral equation", done++ / total);
-    ComplexVector coefficients = problem.invert(guided, amplitude);
-    const double cost = problem.cost(problem.modulation(coefficients, false));
-    if (cost < least || best.size() == 0) {
-      least = cost;
-      best = std::move(coefficients);
-      best_amplitude = amplitude;
-      best_currents = problem.currents();
+  std::vector<ComplexVector> guided;
+  double amplitude = 0;
+  for (int pass = 0; pass <= iterations; ++pass) {
+    detail::report_progress("inverting the integral equation", pass / (iterations + 1.0));
+    Search search(problem);
+    if (pass == 0) {
+      for (const double first : {0.05, 0.3})
+        search.consider(problem.invert(unmodulated, first), {1.5});
+      search.consider(ComplexVector(search.unscaled), {1, 2.2});
+    } else {
+      search.consider(problem.invert(guided, amplitude), {1.5, 2.2});
     }
-    return cost;
-  };
-  for (const double amplitude : amplitudes) attempt(unmodulated, amplitude);
-  merits.push_back(merit_db(least));
-  std::vector<ComplexVector> currents = best_currents;
-  for (int i = 0; i < iterations; ++i) {
-    merits.push_back(
-        merit_db(attempt(problem.with_visible_part(currents, unmodulated), best_amplitude)));
-    currents = problem.currents();
+    merits.push_back(merit_db(search.least));
+    if (pass == 0 || search.least < least) {
+      least = search.least;
+      best = search.coefficients;
+    }
+    // The next pass asks for a little more than this one radiates.
+    guided = problem.with_visible_part(search.currents, unmodulated);
+    amplitude = 1.15 * std::sqrt(search.conversion_efficiency);
   }
   detail::report_progress("inverting the integral equation", 1);
   return best;
@@ -93,7 +121,7 @@ ComplexVector refine(Problem& problem, ComplexVector coefficients, int steps,
       return infinity;
     }
   };
-  coefficients = detail::minimize_lbfgs(cost, std::move(coefficients), {steps, 0.2, observe});
+  coefficients = detail::minimize_lbfgs(cost, std::move(coefficients), {steps, 0.5, observe});
   detail::report_progress(stage, 1);
   return coefficients;
 }

@@ -15,7 +15,6 @@ namespace {
 
 using detail::Op;
 using detail::tile_size;
-constexpr Complex j = imaginary_unit;
 constexpr int restart = 300;
 
 Index padded(Index count) { return (count + tile_size - 1) / tile_size * tile_size; }
@@ -67,12 +66,19 @@ void apply_load(const Load& load, ComplexMatrix& current) {
   });
 }
 
-System::System(const Slab& slab, std::vector<Dipole> dipoles, BasisSize size, double reference)
+void require_dense_room(const CurrentBasis& basis) {
+  const auto unknowns = static_cast<double>(basis.size);
+  detail::require_memory(16 * unknowns * unknowns,
+                         detail::text("a dense matrix of ", basis.size, " unknowns"));
+}
+
+System::System(const Slab& slab, std::vector<Dipole> dipoles, BasisSize size, double reference,
+               Index symmetry)
     : slab(slab),
       feeds(std::move(dipoles)),
       reference(reference),
       basis(affordable(size, static_cast<Index>(feeds.size()))),
-      grid(basis.shape()),
+      grid(basis.shape(), symmetry),
       transform(basis, grid),
       slab_matrix(slab, basis, feeds),
       bare(bare_impedances(slab, feeds, basis.radial.cutoff())),
@@ -195,9 +201,7 @@ int System::solve(const Load& load, const ComplexVector& field, const Iteration&
 }
 
 ComplexMatrix System::solve_dense(const Load& load) const {
-  const auto unknowns = static_cast<double>(basis.size);
-  detail::require_memory(16 * unknowns * unknowns,
-                         detail::text("a dense matrix of ", basis.size, " unknowns"));
+  require_dense_room(basis);
   // The harmonics of the entries of P between like components, from 1 to 0, and from 0 to 1.
   ComplexMatrix entries[] = {load.isotropic, load.anisotropic, load.anisotropic.conjugate()};
   for (ComplexMatrix& entry : entries) {

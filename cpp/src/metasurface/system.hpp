@@ -18,6 +18,8 @@ struct Load {
 /// Replaces a current on the grid by P times it.
 void apply_load(const Load& load, ComplexMatrix& current);
 
+void require_dense_room(const CurrentBasis& basis);
+
 struct Iteration {
   double tol;
   int max_iterations;
@@ -26,7 +28,8 @@ struct Iteration {
 class System {
  public:
   /// `reference` is X. The closer it is to the sheet's mean, the faster solve() converges.
-  System(const Slab& slab, std::vector<Dipole> feeds, BasisSize size, double reference);
+  System(const Slab& slab, std::vector<Dipole> feeds, BasisSize size, double reference,
+         Index symmetry);
   System(const System&) = delete;
   System& operator=(const System&) = delete;
 

@@ -264,7 +264,7 @@ BeamFigures Target::figures(const Solved& solved, Index port) const {
 
 BeamPlan::BeamPlan(const Aperture& aperture, const std::vector<Beam>& beams, Index symmetry) {
   if (beams.empty()) fail("beams is empty; give at least one beam");
-  if (symmetry < 1 || symmetry > 360) fail("symmetry must be from 1 to 360, got ", symmetry);
+  require_symmetry(symmetry);
   const Slab slab(aperture);
   for (const Beam& beam : beams) {
     targets.emplace_back(beam, slab);

@@ -29,10 +29,10 @@ using Getrs = void(const char*, const int*, const int*, const Complex*, const in
 
 }  // namespace
 
-#define APERTURA_BLAS_ROUTINES(X)                                                         \
-  X(Gemm<double>, dgemm)                                                                  \
-  X(Gemm<Complex>, zgemm) X(Getrf, zgetrf) X(Getrs, zgetrs) X(Gemv, zgemv) X(Trsm, ztrsm) \
-      X(Laswp, zlaswp) X(Heev, zheev)
+#define APERTURA_BLAS_ROUTINES(X) \
+  X(Gemm<double>, dgemm)          \
+  X(Gemm<Complex>, zgemm)         \
+  X(Getrf, zgetrf) X(Getrs, zgetrs) X(Gemv, zgemv) X(Trsm, ztrsm) X(Laswp, zlaswp) X(Heev, zheev)
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names
 #ifdef APERTURA_LINKED_LAPACK
@@ -180,7 +180,6 @@ ComplexMatrix real_product(Op op_a, const Eigen::Ref<const RealMatrix>& a,
 
 ComplexVector remove_projection(const Eigen::Ref<const ComplexMatrix>& basis,
                                 Eigen::Ref<ComplexVector> vector) {
-  const int m = static_cast<int>(basis.rows());
   const int n = static_cast<int>(basis.cols());
   const int lda = leading_dimension(basis);
   const int step = 1;
@@ -188,13 +187,23 @@ ComplexVector remove_projection(const Eigen::Ref<const ComplexMatrix>& basis,
   const Complex one = 1;
   const Complex minus_one = -1;
   const SerialBlas serial;
+  // Pieces of fixed length keep the sums the same whatever the thread count.
+  constexpr Index piece = 4096;
+  ComplexMatrix shares(n, (basis.rows() + piece - 1) / piece);
   ComplexVector total = ComplexVector::Zero(n);
-  ComplexVector part = total;
   // A second pass is needed only where the first has cancelled most digits.
   for (int pass = 0; pass < 2; ++pass) {
-    zgemv("C", &m, &n, &one, basis.data(), &lda, vector.data(), &step, &zero, part.data(), &step);
-    zgemv("N", &m, &n, &minus_one, basis.data(), &lda, part.data(), &step, &one, vector.data(),
-          &step);
+    parallel_for(basis.rows(), piece, [&](Index begin, Index end) {
+      const int m = static_cast<int>(end - begin);
+      zgemv("C", &m, &n, &one, basis.data() + begin, &lda, &vector[begin], &step, &zero,
+            shares.col(begin / piece).data(), &step);
+    });
+    const ComplexVector part = shares.rowwise().sum();
+    parallel_for(basis.rows(), piece, [&](Index begin, Index end) {
+      const int m = static_cast<int>(end - begin);
+      zgemv("N", &m, &n, &minus_one, basis.data() + begin, &lda, part.data(), &step, &one,
+            &vector[begin], &step);
+    });
     total += part;
     if (vector.squaredNorm() > 0.01 * part.squaredNorm()) break;
   }

@@ -135,6 +135,7 @@ class SynthesisOptions:
         steps: int,
         conversion_weight: float,
         shape_weight: float,
+        smoothing: float,
         basis: BasisSize | None,
         modulation_basis: BasisSize | None,
         tol: float,

@@ -7,6 +7,7 @@ from ._pattern import read_pattern, read_patterns
 from ._pattern_writers import write_pattern
 from ._port_writer import write_port_patterns
 from ._ports import read_port_patterns
+from ._reactance import read_reactance, write_reactance
 from ._text import FileFormatError
 from ._weights import read_weights, write_weights
 
@@ -19,11 +20,13 @@ __all__ = [
     "read_pattern",
     "read_patterns",
     "read_port_patterns",
+    "read_reactance",
     "read_weights",
     "to_network",
     "write_layout",
     "write_pattern",
     "write_port_patterns",
+    "write_reactance",
     "write_touchstone",
     "write_weights",
 ]

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -71,7 +70,7 @@ class Sheet(Persistent, kind="metasurface.sheet"):
     def depth(self) -> float:
         """The largest departure of a principal reactance from the mean, as a share of the mean.
 
-        It is taken over samples a twentieth of a wavelength apart. Of two means, the smaller counts.
+        Samples are a twentieth of a wavelength apart. Of two means, the smaller counts.
         """
         return self._handle.depth()
 
@@ -112,12 +111,6 @@ class Sheet(Persistent, kind="metasurface.sheet"):
             "x_low_ohm": mean - np.abs(rest),
             "axis_deg": np.angle(rest, deg=True) / 2,
         }
-
-    def write_csv(self, path: str | os.PathLike[str], pitch: float) -> None:
-        """Write `on_lattice(pitch)`, a row per point."""
-        columns = self.on_lattice(pitch)
-        rows = np.column_stack(list(columns.values()))
-        np.savetxt(path, rows, fmt="%.10g", delimiter=",", header=",".join(columns), comments="")
 
     def __repr__(self) -> str:
         return f"<Sheet on {self._aperture}>"

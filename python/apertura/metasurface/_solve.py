@@ -14,7 +14,7 @@ from apertura.metasurface._arguments import as_basis, as_feed, as_instance, as_p
 from apertura.metasurface._sheet import Sheet
 from apertura.radiation._multiport import Multiport
 
-DEFAULT_TOL = 2e-2
+DEFAULT_TOL = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Solved(Multiport, kind="metasurface.solved"):
 
     @property
     def error_estimate(self) -> float:
-        """The relative rms error of the worst feed's far field, judged from a coarser basis."""
+        """The relative rms change of the worst feed's far field from a basis 1.4 times coarser."""
         return self._handle.solution.error_estimate
 
     @property

@@ -72,8 +72,9 @@ def synthesize(
     scalar: bool = False,
     iterations: int = 2,
     steps: int = 40,
-    conversion_weight: float = 0.1,
+    conversion_weight: float = 0.2,
     shape_weight: float = 2.0,
+    smoothing: float = 0.002,
     basis: Sequence[int] | None = None,
     modulation_basis: Sequence[int] | None = None,
     tol: float = DEFAULT_TOL,
@@ -104,6 +105,8 @@ def synthesize(
         From 0, to seek directivity alone, to 1, to seek gain.
     shape_weight
         The weight of departures from the wanted shape and polarisation within a beam.
+    smoothing
+        More gives a smoother sheet, which is easier to build and to analyse, and converts less.
     basis, modulation_basis
         (radial functions, harmonics) of the currents and of the sheet. An automatic `basis`
         grows if a finer one does not confirm the design.
@@ -123,6 +126,7 @@ def synthesize(
         as_count("steps", steps, most=10**6),
         as_number("conversion_weight", conversion_weight),
         as_number("shape_weight", shape_weight),
+        as_number("smoothing", smoothing),
         as_basis("basis", basis),
         as_basis("modulation_basis", modulation_basis),
         as_number("tol", tol),

@@ -40,6 +40,9 @@ class Sheet {
 
   const Aperture& aperture() const { return aperture_; }
 
+  /// How many times the sheet is known to repeat around the axis.
+  Index symmetry() const { return symmetry_; }
+
   /// Refuses points outside the aperture, and values that are not finite.
   Reactance reactance(const RealVector& rho, const RealVector& phi) const;
 
@@ -50,6 +53,7 @@ class Sheet {
  private:
   Aperture aperture_;
   Function reactance_;
+  Index symmetry_ = 1;
 };
 
 }  // namespace apertura::metasurface

@@ -12,7 +12,7 @@ enum class Method { iterative, dense };
 
 struct SolveOptions {
   /// The basis grows until the error estimate is below this. A miss is a warning.
-  double tol = 2e-2;
+  double tol = 0.05;
   /// A fixed basis, in place of the automatic one.
   std::optional<BasisSize> basis;
   Method method = Method::iterative;
@@ -58,7 +58,7 @@ class Solved final : public Multiport {
 
   const Aperture& aperture() const;
   const Solution& solution() const;
-  /// The relative rms error of the far field, for the worst feed, judged from a coarser basis.
+  /// The relative rms change of the far field from a basis 1.4 times coarser, for the worst feed.
   double error_estimate() const { return solution().error_estimate; }
 
   PowerBudget power_budget() const;

@@ -21,9 +21,12 @@ struct SynthesisOptions {
   /// Of the refinement.
   int steps = 40;
   /// From 0, to seek directivity alone, to 1, to seek gain.
-  double conversion_weight = 0.1;
+  double conversion_weight = 0.2;
   /// The weight of departures from the wanted shape and polarisation within a beam.
   double shape_weight = 2;
+  /// The weight of the mean of |v|^2. More gives a smoother sheet, which is easier to build and
+  /// to analyse, and converts less.
+  double smoothing = 0.002;
   /// Of the currents. An automatic one grows if a finer basis does not confirm the design.
   std::optional<BasisSize> basis;
   std::optional<BasisSize> modulation_basis;
