@@ -26,7 +26,7 @@ class Case:
 
 
 DIRECT = {"max_depth": 0.8, "refine": False}
-DEEP = {"symmetry": 2, "conversion_weight": 0.4}
+DEEP = {"symmetry": 2, "conversion_weight": 0.7}
 GROUPS = {
     "direct": [
         Case("One flat beam", FLAT, DIRECT),
@@ -53,7 +53,7 @@ GROUPS = {
             DEEP | {"max_depth": depth},
             {"directivity_dbi": 22},
         )
-        for depth in (0.7, 0.8)
+        for depth in (0.6, 0.7, 0.8)
     ],
 }
 FIGURES = (

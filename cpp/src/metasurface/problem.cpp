@@ -305,8 +305,9 @@ double Problem::inversion_table_entries() const {
 
 double merit_db(double cost) { return 10 * std::log10(2 * pi * std::exp(-cost)); }
 
-BasisSize default_modulation_basis(const Aperture& aperture, const BeamPlan& plan) {
-  // The modulation is the beat of the surface wave with the radiated one.
+BasisSize default_modulation_basis(const Aperture& aperture, const BeamPlan& plan, bool refine) {
+  // The modulation is the beat of the surface wave with the radiated one. A refinement also gains
+  // from turning the surface wave round, which takes a beat of twice its wavenumber.
   const Slab slab(aperture);
   const double beta = slab.surface_wavenumber(slab.reactance);
   double harmonics = 0;
@@ -314,7 +315,9 @@ BasisSize default_modulation_basis(const Aperture& aperture, const BeamPlan& pla
     const double offset = std::hypot(target.feed.x, target.feed.y) / aperture.radius();
     harmonics = std::max(harmonics, beta * offset + slab.k * std::sin(target.theta.maxCoeff()));
   }
-  return {static_cast<Index>((beta + slab.k) / pi) + 4, static_cast<Index>(harmonics) + 4};
+  const double beat = refine ? 2.07 * beta : beta + slab.k;
+  return {static_cast<Index>(beat / pi) + 4,
+          static_cast<Index>(harmonics * (refine ? 1.4 : 1)) + 4};
 }
 
 }  // namespace apertura::metasurface

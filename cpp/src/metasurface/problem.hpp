@@ -84,6 +84,6 @@ class Problem {
 double merit_db(double cost);
 
 /// The modulation's basis if the options name none.
-BasisSize default_modulation_basis(const Aperture& aperture, const BeamPlan& plan);
+BasisSize default_modulation_basis(const Aperture& aperture, const BeamPlan& plan, bool refine);
 
 }  // namespace apertura::metasurface

@@ -133,10 +133,12 @@ Design synthesize(const Aperture& aperture, const std::vector<Beam>& beams,
   check(given);
   const BeamPlan plan(aperture, beams, given.symmetry);
   SynthesisOptions options = given;
-  BasisSize fineness = given.modulation_basis.value_or(default_modulation_basis(aperture, plan));
+  BasisSize fineness =
+      given.modulation_basis.value_or(default_modulation_basis(aperture, plan, given.refine));
   BasisSize size =
       first_basis(Slab(aperture), place_feeds(aperture, plan.feeds), fineness.harmonics);
-  size = given.basis.value_or(BasisSize{std::max(size.radial, fineness.radial), size.harmonics});
+  size = given.basis.value_or(
+      BasisSize{std::max(size.radial, finer(fineness).radial), size.harmonics});
   fineness = {std::min(fineness.radial, size.radial), std::min(fineness.harmonics, size.harmonics)};
   options.modulation_basis = fineness;
   detail::require_memory(System::bytes(finer(size), static_cast<Index>(plan.feeds.size())),

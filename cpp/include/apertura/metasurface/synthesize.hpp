@@ -19,9 +19,9 @@ struct SynthesisOptions {
   /// Updates of the invisible spectrum after the first inversion. The best result is kept.
   int iterations = 2;
   /// Of the refinement.
-  int steps = 40;
+  int steps = 30;
   /// From 0, to seek directivity alone, to 1, to seek gain.
-  double conversion_weight = 0.2;
+  double conversion_weight = 0.25;
   /// The weight of departures from the wanted shape and polarisation within a beam.
   double shape_weight = 2;
   /// The weight of the mean of |v|^2. More gives a smoother sheet, which is easier to build and

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-import apertura as ap
 from apertura._inputs import RealArray
 from apertura.cli._job import Job
 from apertura.metasurface import BeamFigures, Design, PencilBeam, SectorBeam, Solved
@@ -17,8 +16,10 @@ SCAN_LOSS_DB = 1
 _PAIRS: tuple[tuple[Component, Component], ...] = (("rhcp", "lhcp"), ("theta", "phi"), ("x", "y"))
 
 
-def _draw_reactance(solved: Solved, component: str, axes: Any) -> None:
-    ap.plot.reactance(solved, component=component, ax=axes)  # type: ignore[arg-type]
+def _draw_reactance(solved: Solved, component: Literal["rho_rho", "rho_phi"], axes: Any) -> None:
+    from apertura import plot
+
+    plot.reactance(solved, component=component, ax=axes)
 
 
 def add_sheet(job: Job, solved: Solved) -> None:
@@ -29,20 +30,25 @@ def add_sheet(job: Job, solved: Solved) -> None:
     job.result(
         "error_estimate", "Error estimate of the far field", solved.error_estimate, spec=".2g"
     )
-    for component, title in (("rho_rho", "Radial reactance"), ("rho_phi", "Cross reactance")):
-        job.plot(title, partial(_draw_reactance, solved, component), caption="Dots mark the feeds.")
+    add_map = partial(job.plot, caption="Dots mark the feeds.")
+    add_map("Radial reactance", partial(_draw_reactance, solved, "rho_rho"))
+    add_map("Cross reactance", partial(_draw_reactance, solved, "rho_phi"))
 
 
 def _draw_map(antenna: Solved, component: Component, top_dbi: float, axes: Any) -> None:
-    ap.plot.uv_map(antenna, component=component, ax=axes)
+    from apertura import plot
+
+    plot.uv_map(antenna, component=component, ax=axes)
     axes.images[0].set_clim(top_dbi - RANGE_DB, top_dbi)
 
 
 def _draw_cuts(
     antenna: Solved, angle: dict[str, Any], pair: Sequence[Component], axes: Any
 ) -> None:
+    from apertura import plot
+
     for component in pair:
-        ap.plot.cut(antenna.cut(**angle, component=component), ax=axes, range_db=RANGE_DB + 5)
+        plot.cut(antenna.cut(**angle, component=component), ax=axes, range_db=RANGE_DB + 5)
 
 
 def _add_patterns(

@@ -108,9 +108,9 @@ class Metasurface(Section, name="metasurface", stage=Stage.ANTENNA, title="Metas
     """An isotropic modulation in place of a tensor one."""
     iterations: Whole = 2
     """Updates of the invisible spectrum after the first inversion."""
-    steps: Count = 40
+    steps: Count = 30
     """Of the refinement."""
-    conversion_weight: float = 0.2
+    conversion_weight: float = 0.25
     """From 0, to seek directivity alone, to 1, to seek gain."""
     shape_weight: float = 2
     """The weight of departures from the wanted shape and polarisation within a beam."""
