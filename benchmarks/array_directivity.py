@@ -56,6 +56,9 @@ def cases() -> dict[str, Callable[[], ap.Array]]:
             cylinder, FREQUENCY, element=patch, rotations=layouts.facing(cylinder * [1, 1, 0])
         ),
         "500 patches on a sphere of radius 4": lambda: on_sphere(500, 4, patch),
+        "10,000 in a square of 80, cosine, each turned": lambda: ap.Array(
+            scattered(10_000, 80), FREQUENCY, element=cosine, rotations=np.linspace(0, 360, 10_000)
+        ),
         "2,000 cosine on a sphere of radius 8": lambda: on_sphere(2000, 8, cosine),
     }
 

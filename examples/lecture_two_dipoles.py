@@ -39,9 +39,8 @@ def main() -> None:
 
     print("Example 3: the phase that points the beam, at a quarter wavelength")
     for theta in (0, 60, 120, 180):
-        print(
-            f"  theta {theta:3}: {ap.estimates.progressive_phase(WAVELENGTH / 4, FREQUENCY, theta):.0f}"
-        )
+        lead = ap.estimates.progressive_phase(WAVELENGTH / 4, FREQUENCY, theta)
+        print(f"  theta {theta:3}: {lead:.0f}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Radiated power against closed forms and against integrals made here, by other means."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from array_truth import F, K, directivity, random_complex, vector_field
@@ -59,7 +61,7 @@ def scattered(rng, count, width, depth=0.0):
         (layouts.linear(10, 0.25), (90, 0), 5.166010),
         (layouts.linear(10, 0.25), (0, 0), 10),
         (layouts.linear(400, 0.5), (90, 0), 400),
-        (layouts.linear(10_000, 0.5, [1, 2, 3]), (70, 20), 10_000),
+        (layouts.linear(200_000, 0.5, [1, 2, 3]), (70, 20), 200_000),
         (layouts.rectangular(5, 5, 0.25, 0.25), (0, 0), 10.132996),
         (layouts.rectangular(5, 5, 0.5, 0.5), (0, 0), 33.712356),
         (layouts.circular(10, 10 / K), (0, 0), 11.753178),
@@ -135,7 +137,7 @@ def test_cosine_elements_at_different_heights(q, offset):
             *ends,
             complex_func=True,
         )[0]
-        for ends in zip(edges[:-1], edges[1:], strict=True)
+        for ends in pairwise(edges)
     )
     array = ap.Array([(0, 0, 0), offset, offset, (0.5, 0, 0)], F, element=elements.Cosine(q))
     assert abs(array.power_matrix()[0, 1] / (2 * np.pi * WATTS) - expected) < 5e-8
@@ -217,6 +219,16 @@ def test_idle_elements_add_nothing(count):
     positions, turns = scattered(rng, 30, 3, 3), Rotation.random(count, rng)
     weights, axes = random_complex(rng, 30) * (positions[:, 0] > 0), turns.as_matrix()[:, :, 0]
     array = ap.Array(positions, F, weights, elements.ShortDipole(), turns)
+    assert_power(array, dipole_overlap(offsets(positions), axes[:, None], axes[None]))
+
+
+@pytest.mark.parametrize("width", [2, 2000])
+def test_a_sampled_pattern_serves_as_an_element(width):
+    rng = np.random.default_rng(7)
+    sampled = elements.ShortDipole().sample(np.arange(0, 181, 2), np.arange(0, 360, 2))
+    positions, turns = scattered(rng, 6, width, width), Rotation.random(6, rng)
+    axes = turns.as_matrix()[:, :, 0]
+    array = ap.Array(positions, F, random_complex(rng, 6), sampled, turns)
     assert_power(array, dipole_overlap(offsets(positions), axes[:, None], axes[None]))
 
 
