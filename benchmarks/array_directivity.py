@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from _timing import best_time, peak_memory_gb, print_table
 
 import apertura as ap
+from _timing import best_time, peak_memory_gb, print_table
 from apertura import elements, layouts
 from apertura._inputs import RealArray
 

@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-from array_truth import F, K, frames, random_complex, summed_field, vector_field
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -11,6 +10,7 @@ from scipy.spatial.transform import Rotation
 import apertura as ap
 from apertura import elements, layouts
 from apertura.radiation._directions import Angles
+from array_truth import F, K, frames, random_complex, summed_field, vector_field
 
 SUBARRAY = ap.Array([[0.3, 0, 0], [0, 0.4, 0.1]], F, [1, 2j], elements.Cosine(1), [0, 40])
 POLARIZED = [

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from array_truth import F, K, directivity, random_complex, vector_field
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -13,6 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import apertura as ap
 from apertura import elements, layouts
+from array_truth import F, K, directivity, random_complex, vector_field
 
 WATTS = 1 / (2 * ap.FREE_SPACE_IMPEDANCE)
 

@@ -4,12 +4,12 @@ import pickle
 
 import numpy as np
 import pytest
-from array_truth import F, K, directivity, frames
 from numpy.testing import assert_allclose
 from scipy import integrate, special
 
 import apertura as ap
 from apertura import elements
+from array_truth import F, K, directivity, frames
 
 THETA, PHI = np.linspace(1, 179, 24)[:, None], np.linspace(-175, 175, 19)[None, :]
 T, P = np.radians(THETA), np.radians(PHI)

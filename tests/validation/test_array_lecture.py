@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from array_truth import F, K, directivity, frames
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import apertura as ap
 from apertura import elements, estimates, layouts
+from array_truth import F, K, directivity, frames
 
 
 def line(n, spacing, phase=0.0, element=None):

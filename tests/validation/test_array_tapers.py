@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from array_truth import F, directivity
 from numpy.testing import assert_allclose
 from scipy import special
 from scipy.signal import windows
@@ -10,6 +9,7 @@ from scipy.signal import windows
 import apertura as ap
 from apertura import layouts, tapers
 from apertura.array._tapers import bayliss_parameters
+from array_truth import F, directivity
 
 
 def line(weights):
