@@ -45,7 +45,7 @@ def linear_factor(
 
     cosine = np.cos(np.radians(require_finite("theta", as_real("theta", theta))))
     turns = _in_wavelengths(spacing, frequency) * cosine + as_number("phase", phase) / 360
-    return np.asarray(diric(2 * np.pi * turns, as_count("n", n)))[()]
+    return np.asarray(diric(2 * np.pi * turns, as_count("n", n)), dtype=np.float64)[()]
 
 
 def linear_nulls(n: int, spacing: float, frequency: float, *, phase: float = 0) -> RealArray:

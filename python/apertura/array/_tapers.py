@@ -90,7 +90,7 @@ def bayliss(n: int, sidelobe_db: float, *, nbar: int | None = None) -> RealArray
     zeros = np.hypot(a, np.arange(1.0, nbar))
     zeros[:4] = first_zeros[: nbar - 1]
     zeros *= (nbar + 0.5) / np.hypot(a, nbar)
-    orders = np.arange(nbar) + 0.5
+    orders = np.arange(0.5, nbar, dtype=np.float64)
     samples = (-1) ** np.arange(nbar) * orders**2 * _moved_zeros(orders, np.append(np.inf, zeros))
     weights = np.zeros_like(x)
     for order, sample in zip(orders, samples, strict=True):
@@ -148,7 +148,7 @@ def window(name: str | tuple[Any, ...], n: int) -> RealArray:
 
     length = _as_length(n)
     try:
-        weights = get_window(name, length, fftbins=False)  # type: ignore[arg-type]
+        weights = get_window(name, length, fftbins=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"name must be one of SciPy's windows, got {name!r}: {error}") from None
     if not np.isfinite(weights).all() or np.abs(weights).max() < 1e-15:
