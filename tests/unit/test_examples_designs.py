@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -39,3 +40,8 @@ def test_a_starter_runs_as_written_without_warnings(kind, tmp_path, monkeypatch)
     assert main(["run", f"{kind}.toml"]) == 0
     assert results_in(tmp_path / f"{kind}-results")["warnings"] == []
     assert "<img" in (tmp_path / f"{kind}-results" / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_script_of_the_first_picture_draws_it(in_empty_folder):
+    runpy.run_path(str(EXAMPLES / "first_picture.py"))
+    assert Path("first_picture.png").read_bytes().startswith(b"\x89PNG")
