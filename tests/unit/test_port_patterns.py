@@ -79,6 +79,27 @@ def test_all_ports_in_one_feko_file(tmp_path):
     assert_array_field(ports)
 
 
+def test_an_origin_in_the_headers_is_not_a_port_position(tmp_path):
+    paths = [tmp_path / "a.ffs", tmp_path / "b.ffs"]
+    for path in paths:
+        path.write_text(files.ffs("0.2 0 0", count=1))
+    ports = read_port_patterns(paths, phase_reference="origin")
+    assert ports.port_positions is None
+    expected = np.multiply(np.sqrt(0.5 / WATTS), about_origin(*ANGLES, 1))
+    np.testing.assert_allclose(ports.port(0).field(*ANGLES), expected, atol=2e-3)
+    paths[0].write_text(files.ffs(count=1))
+    with pytest.raises(ValueError, match="different origins"):
+        read_port_patterns(paths, phase_reference="origin")
+    ports = read_port_patterns(paths, phase_reference="port")
+    np.testing.assert_array_equal(ports.port_positions, POSITIONS[:2])
+
+
+def test_synthesis_on_imported_ports(folder):
+    ports = read_port_patterns(folder / "index.txt")
+    best = ap.synthesis.max_directivity(ports, 40, 70)
+    assert best.directivity_dbi(40, 70) > ports.steer(40, 70).directivity_dbi(40, 70)
+
+
 def test_gain_steering_and_reflection(folder):
     ports = read_port_patterns(
         folder / "index.txt", touchstone=folder / "array.s3p", incident_power=WATTS

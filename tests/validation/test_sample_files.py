@@ -55,7 +55,9 @@ def test_patterns(entries, folder):
             peak = pattern.peak()
             cosine = unit_vectors(peak.theta, peak.phi)[0] @ unit_vectors(*aim)[0]
             # The recorded peak is the strongest sample, and ours lies between the samples.
-            assert np.degrees(np.arccos(min(cosine, 1))) <= min(np.diff(pattern.theta).max(), 1.5)
+            assert np.degrees(np.arccos(min(cosine, 1))) <= min(
+                np.diff(pattern.theta).max(initial=0.5), 1.5
+            )
 
 
 def test_cst_exports_of_one_antenna_agree_as_complex_fields(entries, shared_files):

@@ -1,6 +1,8 @@
 // A spline surface through field samples on a theta, phi grid.
 #pragma once
 
+#include <cmath>
+
 #include "apertura/radiation/field.hpp"
 #include "numerics/spline.hpp"
 
@@ -29,6 +31,15 @@ class SphereSpline {
   std::vector<double> phi_breaks() const;
 
  private:
+  static constexpr double slack = SplineAxis::slack;
+
+  /// The angle, moved by whole turns into [start, start + 360).
+  static double wrapped(double angle, double start) {
+    const double offset = angle - start + slack;
+    if (offset >= 0 && offset < 360) return angle;
+    return offset < 0 && offset >= -360 ? angle + 360 : angle - 360 * std::floor(offset / 360);
+  }
+
   /// One row of the padded table: a row of samples, seen from across a pole if `mirrored`.
   struct Row {
     double theta;

@@ -17,6 +17,7 @@ from ._text import excerpt
 
 _MARK = re.compile(r'"?(##\s*file (type|format)\s*:|#\s*no\. of \w+ samples\s*:)', re.IGNORECASE)
 _FIELD = re.compile(r"#+\s*([^:]+?)\s*:[\s,;]*(.*)")
+_NAME = re.compile(r"(?:reali[sz]ed )?[a-z]\w*'?(?:\s?\([^)]*\))?", re.IGNORECASE)
 _FIELD_NAMES = ("Theta", "Phi", "Re(Etheta)", "Im(Etheta)", "Re(Ephi)", "Im(Ephi)")
 _LABELS = ("configuration name", "request name", "characteristic mode index")
 
@@ -35,9 +36,7 @@ def _read_header(lines: Lines) -> tuple[Header, list[str]]:
         if match := _FIELD.fullmatch(line):
             fields[match[1].lower()] = match[2].strip(), lines.position
         elif not names and re.search(r"\bre\s*\(", line, re.IGNORECASE):
-            names = re.findall(
-                r"[A-Za-z][A-Za-z ]*?\([^)]*\)|[A-Za-z]\w*'?", line.replace("  ", ";")
-            )
+            names = _NAME.findall(line)
         lines.position += 1
     for key in ("file type", "result type"):
         kind, index = fields.get(key, ("far field", 0))

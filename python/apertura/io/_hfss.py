@@ -63,6 +63,7 @@ def _doubt(grid: Grid) -> str | None:
 
 def read_ffd(lines: Lines) -> list[Block]:
     lines.position = _start(lines.head()) or 0
+    lines.drop_comments("#", "//")
     theta, phi = _axis(lines, "theta"), _axis(lines, "phi")
     match = _KEYWORD.match(lines.peek())
     count = 1

@@ -163,7 +163,7 @@ class Lines:
                 report_progress("reading", (start + done) / len(self))
         self.position += count
         if not self.remaining and not self._data.endswith(b"\n") and count > 2:
-            self._check_last_number(self.between(len(self) - min(count, 30), len(self)))
+            self._check_last_number(self.between(len(self) - min(count, 200), len(self)))
         return values
 
     def _chunk(self, first: int, count: int, width: int, text: Sequence[int]) -> RealArray:
@@ -197,5 +197,7 @@ class Lines:
     def _check_last_number(self, lines: list[str]) -> None:
         """A file cut within its last number still parses, so compare that with those above."""
         *others, last = map(_shape, lines)
-        if len(set(others)) == 1 and last != others[0] and others[0].startswith(last):
+        # Without an exponent, a few numbers of one length may be chance.
+        is_fixed = len(set(others)) == 1 and (len(others) > 100 or "e" in others[0].lower())
+        if is_fixed and last != others[0] and others[0].startswith(last):
             raise self.error("the last number is cut short; the file is truncated")

@@ -22,6 +22,7 @@ from apertura._inputs import (
     as_positions,
     as_positive,
     as_real,
+    require_finite,
 )
 from apertura._runtime import report_progress
 from apertura.radiation._folding import Grid
@@ -191,6 +192,34 @@ def _placed(pattern: SampledPattern, position: RealArray, reference: str) -> Sam
     return pattern._replace(**grid._asdict(), centre=position)
 
 
+def _about_origin(
+    patterns: list[SampledPattern],
+    stated: RealArray,
+    given: ArrayLike | None,
+    reference: str,
+    listing: _Listing,
+) -> tuple[list[SampledPattern], RealArray | None]:
+    """The patterns referred to the model's origin, and the positions to steer by, if any."""
+    is_one_point = bool((stated == stated[0]).all())
+    if listing.index is None and reference == "origin":
+        if not is_one_point:
+            raise ValueError("the files state different origins; pass phase_reference='port'")
+        if stated.any():
+            patterns = [_placed(pattern, stated[0], "port") for pattern in patterns]
+    if given is None and listing.index is None and is_one_point:
+        if reference == "port":
+            raise ValueError("phase_reference='port' needs the ports' positions; pass positions=")
+        return patterns, None
+    places = stated if given is None else require_finite("positions", as_positions(given))
+    if len(places) != len(patterns):
+        raise ValueError(f"positions has {len(places)} rows for {len(patterns)} patterns")
+    _check_reference(patterns, places, reference)
+    for i, place in enumerate(places):
+        patterns[i] = _placed(patterns[i], place, reference)
+    # Ports that share one position can only be steered by their fields.
+    return patterns, None if len(places) > 1 and (places == places[0]).all() else places
+
+
 def _port_order(network: Network, names: list[str], has_names: bool) -> list[int]:
     """The network's port for each of ours: by name where the names match, else by order."""
 
@@ -280,17 +309,7 @@ def read_port_patterns(
     reference = as_choice("phase_reference", phase_reference, ("port", "origin"))
     patterns, places = _read_all(listing, frequency, incident_power, outside)
 
-    if positions is not None:
-        places = as_positions(positions)
-        if len(places) != len(patterns):
-            raise ValueError(f"positions has {len(places)} rows for {len(patterns)} patterns")
-    has_places = listing.index is not None or positions is not None or places.any()
-    if has_places:
-        _check_reference(patterns, places, reference)
-        for i, place in enumerate(places):
-            patterns[i] = _placed(patterns[i], place, reference)
-    elif reference == "port":
-        raise ValueError("phase_reference='port' needs the ports' positions; pass positions=")
+    patterns, located = _about_origin(patterns, places, positions, reference, listing)
 
     chosen = listing.chosen
     s, z0, reflected = None, np.array(50.0 + 0j), np.zeros(len(chosen))
@@ -298,4 +317,4 @@ def read_port_patterns(
         s, z0, reflected = _scattering(touchstone, patterns[0].frequency, listing)
     _check_power(patterns, reflected)
     names = [listing.ports[number].name for number in chosen]
-    return PortPatterns(patterns, positions=places if has_places else None, s=s, z0=z0, names=names)
+    return PortPatterns(patterns, positions=located, s=s, z0=z0, names=names)

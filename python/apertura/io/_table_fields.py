@@ -106,7 +106,8 @@ def _complex(data: Data, component: str) -> tuple[Column, ComplexArray] | None:
     sizes = _sizes(data, component)
     phases = _find(data, component, "phase", "phase_deg", "phase_rad")
     if sizes and phases:
-        return sizes[0][0], _amplitude(*sizes[0]) * np.exp(1j * np.radians(degrees(*phases[0])))
+        turn = np.exp(1j * np.radians(degrees(*phases[0])))
+        return sizes[0][0], np.asarray(_amplitude(*sizes[0]) * turn, np.complex128)
     return None
 
 
