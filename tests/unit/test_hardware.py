@@ -81,7 +81,9 @@ def test_envelopes_in_a_null_follow_the_exponential_law():
 def test_per_trial_figures():
     array = line(32, weights=ap.tapers.chebyshev(32, 30))
     theta = np.linspace(0, 180, 1441)
-    exact = hardware.monte_carlo(array, Errors(), theta, 0, trials=3, main_lobe_radius=6)
+    mask = [ap.synthesis.Limit(ap.synthesis.sector((0, 80)), upper_db=-28)]
+    exact = hardware.monte_carlo(array, Errors(), theta, 0, trials=3, main_lobe_radius=6, mask=mask)
+    assert exact.mask_margin_db == pytest.approx([2] * 3, abs=0.01)
     assert exact.sidelobe_level_db == pytest.approx([-30] * 3, abs=0.01)
     assert exact.beam_change_db == pytest.approx([0] * 3, abs=1e-4)
     noisy = hardware.monte_carlo(

@@ -79,6 +79,12 @@ def test_most_gain_under_a_mask_matches_a_quadratic_program(method):
     assert level_db(designed, np.linspace(0, 81, 9001), 0, (90, 0)).max() <= -28 + 1e-3
 
 
+def test_a_margin_lowers_the_mask():
+    mask = flat_mask(line(16), 90, 11, -22)
+    designed = synthesis.max_gain(line(16), 90, 0, mask=mask, margin_db=3)
+    assert synthesis.check_mask(designed, mask).margin_db == pytest.approx(3, abs=0.02)
+
+
 def test_a_planar_mask_is_met_for_gain_and_for_directivity():
     array = square(8, spacing=0.4, element=ap.elements.Cosine(0.5))
     mask = flat_mask(array, 20, 27, -25)

@@ -1,5 +1,6 @@
 """Seeded trials of random errors."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -16,8 +17,10 @@ from apertura.radiation._directions import Angles, Component
 from apertura.radiation._multiport import Multiport
 from apertura.synthesis._check import magnitude
 from apertura.synthesis._controls import Controls
+from apertura.synthesis._mask import Limit, Mask, as_mask
 from apertura.synthesis._samples import Samples, lengths
 from apertura.synthesis._shape import main_lobe
+from apertura.synthesis._vectors import angles_of
 
 # Trials that are drawn and evaluated together. Changing it would change every seed's trials.
 _BLOCK = 50
@@ -43,6 +46,8 @@ class MonteCarlo:
     """The field of each trial in the beam's direction."""
     sidelobe_level_db: RealArray | None = field(repr=False)
     """The highest level of each trial outside the main lobe, relative to that trial's beam."""
+    mask_margin_db: RealArray | None = field(repr=False)
+    """The least margin of each trial to the mask, as in `synthesis.check_mask`."""
 
 
 def monte_carlo(
@@ -55,6 +60,7 @@ def monte_carlo(
     seed: int = 0,
     percentiles: ArrayLike = (5, 50, 95),
     main_lobe_radius: float | None = None,
+    mask: Mask | Iterable[Limit] | None = None,
     component: Component = "total",
     executor: Any = None,
     checkpoint: str | Path | None = None,
@@ -63,6 +69,7 @@ def monte_carlo(
 
     The beam is where the antenna is steered, or else its peak. With `main_lobe_radius` in degrees,
     each trial's sidelobe level is taken over those of the angles that lie outside the main lobe.
+    Likewise `mask` is checked at the angles, for its limits on `component`.
     A trial depends only on `seed` and its number. `executor` and `checkpoint` are those of
     `apertura.sweep`.
     """
@@ -71,7 +78,7 @@ def monte_carlo(
     seed = as_count("seed", seed, least=0)
     shares = np.atleast_1d(as_real("percentiles", percentiles))
     if shares.ndim != 1 or not ((shares >= 0) & (shares <= 100)).all():
-        raise ValueError(f"percentiles must be a list of values from 0 to 100, got {percentiles}")
+        raise ValueError(f"percentiles must be a list of values from 0 to 100, got {percentiles!r}")
     theta, phi = as_real("theta", theta), as_real("phi", phi)
     angles = Angles(theta, phi)
     count = int(np.prod(angles.shape))
@@ -79,9 +86,11 @@ def monte_carlo(
     _core.runtime.require_memory((4.0 * count + 64) * (trials + _BLOCK) + 200.0 * _BATCH, job)
     beam, reference = reference_beam(multiport, component)
     nominal = magnitude(multiport, theta, phi, component) / reference
+    vectors = angles.core.unit_vectors()
+    bounds = None if mask is None else _mask_bounds(as_mask(mask), vectors, component)
     outside = None
     if main_lobe_radius is not None:
-        outside = ~main_lobe(multiport, *beam, main_lobe_radius)._holds(angles.core.unit_vectors())
+        outside = ~main_lobe(multiport, *beam, main_lobe_radius)._holds(vectors)
         if not outside.any():
             raise ValueError(
                 f"no angle lies outside main_lobe_radius = {main_lobe_radius}; add some"
@@ -105,7 +114,26 @@ def monte_carlo(
             envelopes_db=angles.shaped(10 * np.log10(_percentiles(powers, shares))),
             beam_change_db=read_only(10 * np.log10(beams)),
             sidelobe_level_db=sidelobes,
+            mask_margin_db=None if bounds is None else _margins_db(powers, beams, *bounds),
         )
+
+
+def _mask_bounds(mask: Mask, vectors: RealArray, component: Component) -> tuple[Powers, Powers]:
+    """The lower and upper bound on the power, 0 and inf where there is none."""
+    lower, upper = (
+        (10 ** (levels / 10)).astype(np.float32)
+        for levels in mask.bounds_db(*angles_of(vectors), component=component)
+    )
+    if np.isinf(upper).all() or mask.is_shaped != lower.any():
+        raise ValueError(f"the angles miss the mask's limits on the {component} field; add some")
+    return lower, upper
+
+
+def _margins_db(blocks: list[Powers], beams: RealArray, lower: Powers, upper: Powers) -> RealArray:
+    highest = np.concatenate([(block / upper).max(axis=1) for block in blocks])
+    if (held := lower > 0).any():
+        beams = np.concatenate([(block[:, held] / lower[held]).min(axis=1) for block in blocks])
+    return read_only(10 * np.log10(np.where(beams > 0, beams / highest, 0), dtype=float))
 
 
 def _percentiles(blocks: list[Powers], shares: RealArray) -> RealArray:

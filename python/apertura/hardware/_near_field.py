@@ -86,7 +86,7 @@ def focus(multiport: AnyMultiport, point: ArrayLike) -> AnyMultiport:
     for port, field in _port_fields(multiport, place[None]):
         fields[port] = field[0]
     if not fields.any():
-        raise ValueError(f"no port radiates towards the point {point}; choose one in front")
+        raise ValueError(f"no port radiates towards the point {point!r}; choose one in front")
     amplitudes = np.abs(multiport.weights)
     shared = np.linalg.svd(amplitudes[:, None] * fields, full_matrices=False).Vh[0]
     return multiport.with_weights(amplitudes * np.exp(-1j * np.angle(fields @ shared.conj())))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura import Array, _core, sweep
+from apertura import _core, sweep
 from apertura._inputs import RealArray, as_positive, as_real, read_only
 from apertura.hardware._weights import positions_of, subarray_centres, wavenumber
 from apertura.radiation._directions import Component
@@ -51,7 +51,7 @@ def squint(
 
     Phase shifters keep the weights over the band. With `true_time_delay` each port has a delay
     line instead; with `subarrays` as well, each subarray has one, ahead of its phase shifters.
-    An `Array` is retuned by itself. Any other antenna needs a `model`, a function from a frequency
+    Ideal and coupled arrays retune themselves. Others need a `model`, a function from a frequency
     to the same hardware there. `executor` and `checkpoint` are those of `apertura.sweep`.
     """
     as_multiport(multiport)._component(component)
@@ -62,12 +62,12 @@ def squint(
         raise ValueError(f"frequencies must be a list of one or more, got shape {hertz.shape}")
     band = [as_positive("frequencies", value) for value in hertz]
     if model is None:
-        if not isinstance(multiport, Array):
+        model = getattr(multiport, "at_frequency", None)
+        if model is None:
             raise ValueError(
                 "this antenna is known at one frequency only; pass model=, a function that "
                 "returns it at another"
             )
-        model = multiport.at_frequency
     paths = np.zeros(multiport.port_count)
     if subarrays is not None:
         if not true_time_delay:

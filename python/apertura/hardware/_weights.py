@@ -92,7 +92,7 @@ def fail_elements(
         elif np.asarray(ports).dtype == bool or not np.isin(numbers, np.arange(count)).all():
             raise ValueError(
                 f"ports must be whole numbers from 0 to {count - 1}, or a truth value per port; "
-                f"got {ports}"
+                f"got {ports!r}"
             )
         failed = numbers.astype(np.intp)
     else:
@@ -111,7 +111,7 @@ def subarray_labels(multiport: Multiport, size: ArrayLike) -> Labels:
     positions = positions_of(multiport, "tiling into subarrays")
     sizes = as_real("size", size)
     if sizes.ndim > 1 or not 1 <= sizes.size <= 3:
-        raise ValueError(f"size must be one to three counts of rows, got {size}")
+        raise ValueError(f"size must be one to three counts of rows, got {size!r}")
     counts = (
         np.full(3, sizes)
         if sizes.ndim == 0

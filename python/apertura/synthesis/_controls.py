@@ -12,7 +12,7 @@ from apertura._inputs import ComplexArray, RealArray, as_number, as_real
 from apertura.radiation._antenna import require_known
 from apertura.radiation._directions import Angles, Component
 from apertura.radiation._multiport import Multiport
-from apertura.synthesis._samples import CoreComponent, Samples, lengths
+from apertura.synthesis._samples import Samples, lengths
 from apertura.synthesis._vectors import as_directions, unit_vectors
 
 AnyMultiport = TypeVar("AnyMultiport", bound=Multiport)
@@ -43,11 +43,11 @@ def as_labels(subarrays: ArrayLike, ports: int) -> Labels:
     return np.where(labels < 0, -1, np.searchsorted(np.unique(labels[labels >= 0]), labels))
 
 
-def beam_direction(multiport: Multiport) -> tuple[float, float]:
+def beam_direction(multiport: Multiport, component: Component) -> tuple[float, float]:
     """Where the antenna is steered, or else its peak."""
     if multiport.steering is not None:
         return multiport.steering
-    peak = multiport.peak()
+    peak = multiport.peak(component=component)
     return peak.theta, peak.phi
 
 
@@ -70,15 +70,17 @@ class Controls(Generic[AnyMultiport]):
         self._probes = np.exp(2j * np.pi * np.random.default_rng(0).random((2, self.count)))
 
     def weights(self, unknowns: ComplexArray) -> ComplexArray:
-        return unknowns if self._feed is None else self._feed @ unknowns
+        return unknowns if self._feed is None else np.asarray(self._feed @ unknowns)
 
     def gather(self, weights: ComplexArray) -> ComplexArray:
         """The adjoint of `weights`."""
-        return weights if self._feed is None else (weights.conj() @ self._feed).conj()
+        return weights if self._feed is None else np.conj(self._feed.T @ weights.conj())
 
     def restrict(self, matrix: ComplexArray) -> ComplexArray:
         """The Hermitian form of the weights as one of the unknowns."""
-        return matrix if self._feed is None else self._feed.conj().T @ (matrix @ self._feed)
+        if self._feed is None:
+            return matrix
+        return np.asarray(self._feed.conj().T @ (matrix @ self._feed))
 
     @property
     def present(self) -> ComplexArray:
@@ -123,7 +125,7 @@ class Controls(Generic[AnyMultiport]):
         rows = self.rows_at(theta, phi)
         around = self.fields(unit_vectors([[0], [50], [90], [130], [180]], [10, 100, 190, 280]))
         if np.linalg.norm(rows) <= 1e-9 * np.linalg.norm(np.nan_to_num(around)):
-            kind = "" if self.core_component == CoreComponent.total else f"{self.component} "
+            kind = "" if self.core_component.name == "total" else f"{self.component} "
             raise ValueError(
                 f"no port radiates a {kind}field towards theta {theta:g}, phi {phi:g}; choose "
                 "another direction or component"
@@ -159,7 +161,9 @@ def _feed_network(weights: ComplexArray, labels: Labels) -> "sparse.csr_array[np
             "its ports weights, or label them -1"
         )
     shape = (len(weights), len(norms))
-    return sparse.csr_array((values / norms[groups], (ports, groups)), shape=shape)
+    return sparse.csr_array(
+        (np.asarray(values / norms[groups], complex), (ports, groups)), shape=shape
+    )
 
 
 class SampleOperator:
@@ -189,4 +193,4 @@ def principal_rows(pairs: ComplexArray) -> ComplexArray:
     rotated = bases[..., ::-1].conj().swapaxes(-1, -2) @ rows
     sizes = np.linalg.norm(rotated, axis=-1, keepdims=True)
     rotated *= sizes > 1e-9 * sizes[..., :1, :]
-    return np.moveaxis(rotated, (-2, -1), (0, 1))
+    return np.asarray(np.moveaxis(rotated, (-2, -1), (0, 1)))

@@ -71,7 +71,10 @@ class Exchange:
         is_convex: bool,
         method: Method,
         tol_db: float | None,
+        margin_db: float = 0.0,
     ) -> None:
+        if not 0 <= as_number("margin_db", margin_db) <= 100:
+            raise ValueError(f"margin_db must lie between 0 and 100, got {margin_db}")
         chosen = as_choice("method", method, ("auto", "cone", "operator"))
         if chosen == "cone" and not (is_convex and controls.count <= MOST_UNKNOWNS):
             raise ValueError(
@@ -88,7 +91,7 @@ class Exchange:
         self._slack = float(10 ** (tol_db / 20))
         self._controls = controls
         self._is_convex = is_convex
-        self._survey = Survey(controls.multiport, mask, controls.component)
+        self._survey = Survey(controls.multiport, mask, controls.component, margin_db)
         density = _START_DENSITY if is_convex else 2 * _START_DENSITY
         self.samples = controls.distinct(self._survey.coarse(density))
         if self.samples.is_lower.all():

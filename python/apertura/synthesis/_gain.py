@@ -39,6 +39,7 @@ def max_gain(
     *,
     component: Component = "total",
     mask: Mask | Iterable[Limit] | None = None,
+    margin_db: float = 0.0,
     nulls: ArrayLike = (),
     max_gain_loss_db: float = DEFAULT_GAIN_LOSS_DB,
     phase_only: bool = False,
@@ -49,8 +50,9 @@ def max_gain(
     """The weights with the strongest field towards (theta, phi) for their incident power.
 
     For physical ports that is the highest realised gain. `mask` holds upper limits, relative to
-    the field towards (theta, phi); if it cannot be met, `InfeasibleMaskError` is raised. The
-    other arguments are those of `low_sidelobe`.
+    the field towards (theta, phi); if it cannot be met, `InfeasibleMaskError` is raised.
+    `margin_db` lowers every limit, to leave room for hardware errors. The other arguments
+    are those of `low_sidelobe`.
     """
     controls = Controls(multiport, component, subarrays)
     row, zeros = beam_row(controls, theta, phi), null_equalities(controls, nulls)
@@ -65,7 +67,12 @@ def max_gain(
         if phase_only:
             limits.append(Limit(cone(theta, phi, 0), lower_db=0))
         exchange = Exchange(
-            controls, Mask(limits), is_convex=not phase_only, method=method, tol_db=tol_db
+            controls,
+            Mask(limits),
+            is_convex=not phase_only,
+            method=method,
+            tol_db=tol_db,
+            margin_db=margin_db,
         )
         unknowns = exchange.cheapest(program, starts, (theta, phi))
     elif phase_only:
@@ -83,6 +90,7 @@ def max_directivity(
     *,
     component: Component = "total",
     mask: Mask | Iterable[Limit] | None = None,
+    margin_db: float = 0.0,
     nulls: ArrayLike = (),
     regularization: float = 0.0,
     max_gain_loss_db: float | None = None,
@@ -113,7 +121,14 @@ def max_directivity(
         return controls.result(_most_directive(cost, rows, zeros, norm), (theta, phi))
     loss = DEFAULT_GAIN_LOSS_DB if max_gain_loss_db is None else max_gain_loss_db
     program = beam_program(rows[0], zeros, loss, cost)
-    exchange = Exchange(controls, _upper_mask(mask), is_convex=True, method=method, tol_db=tol_db)
+    exchange = Exchange(
+        controls,
+        _upper_mask(mask),
+        is_convex=True,
+        method=method,
+        tol_db=tol_db,
+        margin_db=margin_db,
+    )
     return controls.result(exchange.cheapest(program, [shortest], (theta, phi)), (theta, phi))
 
 
@@ -125,7 +140,7 @@ def _upper_mask(mask: Mask | Iterable[Limit]) -> Mask:
 
 
 def _most_directive(cost: Cost, rows: ComplexArray, nulls: Equalities, norm: float) -> ComplexArray:
-    """Maximise |rows z|^2 / z^H (R + loading) z, with the least loading that keeps |z| in bounds."""
+    """Maximise |rows z|^2 / z^H (R + loading) z, with the least loading that bounds |z|."""
     assert cost.matrix is not None
     matrix = cost.matrix
 

@@ -10,7 +10,7 @@ from apertura._errors import ConvergenceError
 from apertura._inputs import ComplexArray, RealArray, as_positive, as_real, require_finite
 from apertura.synthesis._controls import AnyControls, principal_rows
 from apertura.synthesis._program import Coordinates, Cost, Equalities, Program, nulled_by_phases
-from apertura.synthesis._samples import CoreComponent, Samples
+from apertura.synthesis._samples import Samples
 from apertura.synthesis._shape import Shape
 from apertura.synthesis._vectors import as_directions, tangents, unit_vectors
 
@@ -23,7 +23,7 @@ def as_direction_list(name: str, value: ArrayLike, columns: str = "theta, phi") 
     width = columns.count(",") + 1
     table = require_finite(name, as_real(name, value))
     if table.size and (table.ndim > 2 or table.shape[-1:] != (width,)):
-        raise ValueError(f"{name} must be a list of ({columns}), got {value}")
+        raise ValueError(f"{name} must be a list of ({columns}), got {value!r}")
     return table.reshape(-1, width)
 
 
@@ -52,7 +52,7 @@ def slope_rows(controls: AnyControls, theta: float, phi: float) -> ComplexArray:
     beam, across = unit_vectors(theta, phi), unit_vectors([theta + 90, 90], [phi, phi + 90])
     vectors = np.cos(step) * beam + np.sin(step) * np.concatenate([across, -across])
     samples = Samples.at(as_directions(vectors), controls.core_component)
-    if controls.core_component in (CoreComponent.total, CoreComponent.theta, CoreComponent.phi):
+    if controls.core_component.name in ("total", "theta", "phi"):
         fields = controls.fields(vectors)
         if controls.multiport._handle.is_polarized():
             # The unit vectors turn quickly near a pole, so refer all four to those of the beam.

@@ -36,7 +36,9 @@ class Profile(Persistent, kind="synthesis.profile"):
             )
         padded = np.concatenate([[0], self._angles, [180]])
         if padded.size < 4 or (np.diff(padded) < 0).any() or (np.diff(self._angles) == 0).any():
-            raise ValueError(f"angles must be two or more that rise within 0 to 180, got {angles}")
+            raise ValueError(
+                f"angles must be two or more that rise within 0 to 180, got {angles!r}"
+            )
 
     def __call__(self, theta: ArrayLike, phi: ArrayLike) -> RealArray:
         cosine = np.clip(unit_vectors(theta, phi) @ self._axis, -1, 1)

@@ -56,7 +56,7 @@ def place_nulls(
     depth_db = -abs(as_number("depth_db", depth_db))
     limits = [Limit(null, upper_db=depth_db) for null in wanted if isinstance(null, Region)]
     zeros = null_equalities(controls, [null for null in wanted if not isinstance(null, Region)])
-    beam = beam_direction(multiport)
+    beam = beam_direction(multiport, component)
     pair = controls.beam_rows(*beam)
     field = pair @ controls.present
     if np.linalg.norm(field) <= 1e-6 * np.linalg.norm(pair) * np.linalg.norm(controls.present):
@@ -112,7 +112,7 @@ def lcmv(
     if fields.shape != (len(angles),) or not fields.any():
         raise ValueError(
             f"responses must hold one value for each of the {len(angles)} directions, not all of "
-            f"them 0; got {responses}"
+            f"them 0; got {responses!r}"
         )
     rows = np.array([beam_row(controls, *direction) for direction in angles[fields != 0]])
     equalities = Equalities.of(rows, fields[fields != 0])

@@ -24,6 +24,7 @@ _NEARLY_ACTIVE = 0.05
 _AVERAGING = 0.6
 _BOUND_STEPS = 30
 _GA = 10
+_SH = 0.5
 _LEAST_RIDGE = 1e-3
 _NULL_PENALTY = 30.0
 
@@ -70,15 +71,20 @@ class OperatorSolver:
         if program.cost:
             self._cost_unit = max(program.cost(self._unknowns), 1e-100)
         self._ridge = program.ridge(self._unknowns)
+        # Samples that carry much of the load are stiffer, or their multipliers would creep.
+        self._stiffness = (_SH * self._averages + 1 / self._controls.count) / self._softness
         coordinates = self._coordinates()
 
         def objective(x: RealArray) -> tuple[float, RealArray]:
             value, gradient = self._lagrangian(coordinates.unknowns(x))
             return value, coordinates.gradient(gradient)
 
-        options = {"maxiter": _STEPS_PER_ROUND, "maxcor": 10, "ftol": 1e-12, "gtol": 1e-9}
         found = optimize.minimize(
-            objective, coordinates.of(self._unknowns), jac=True, method="L-BFGS-B", options=options
+            objective,
+            coordinates.of(self._unknowns),
+            jac=True,
+            method="L-BFGS-B",
+            options={"maxiter": _STEPS_PER_ROUND, "ftol": 1e-12, "gtol": 1e-9},
         )
         self._unknowns = coordinates.unknowns(found.x)
         self._lagrangian(self._unknowns)
@@ -94,10 +100,6 @@ class OperatorSolver:
         if program.amplitudes is not None and len(program.equalities.rows):
             return Iterate(nulled_by_phases(self._unknowns, program.equalities), self._level, bound)
         return Iterate(self._unknowns, self._level, bound)
-
-    @property
-    def _stiffness(self) -> float:
-        return 1 / (self._softness * self._controls.count)
 
     def _prepare(self) -> None:
         tol = float(np.clip(1e-4 * self._level / np.abs(self._samples.factors).max(), 1e-11, 1e-6))
@@ -123,17 +125,17 @@ class OperatorSolver:
         stiffness = self._stiffness
         pressures = self._multipliers + stiffness * violations
         if program.cost is None:
-            pressures -= _simplex_threshold(pressures)
+            pressures -= _common_shift(pressures, stiffness) * stiffness
         multipliers = np.maximum(pressures, 0)
         change = multipliers - self._multipliers
-        value = multipliers @ violations - change @ change / (2 * stiffness)
+        value = multipliers @ violations - change @ (change / stiffness) / 2
         gradient = self._operator.adjoint(pairs * (multipliers * slopes / (ratios + 1e-100)))
 
         offset = unknowns - program.shortest
         distance = float(np.linalg.norm(offset)) + 1e-100
-        stiffness = 0.1 / self._softness
-        pressure = max(self._radius_multiplier + stiffness * (distance / program.radius - 1), 0)
-        value += (pressure**2 - self._radius_multiplier**2) / (2 * stiffness)
+        firmness = 0.1 / self._softness
+        pressure = max(self._radius_multiplier + firmness * (distance / program.radius - 1), 0)
+        value += (pressure**2 - self._radius_multiplier**2) / (2 * firmness)
         gradient += pressure / (distance * program.radius) * offset
         self._updated = multipliers, pressure
         value += self._ridge * np.vdot(unknowns, unknowns).real / 2
@@ -216,11 +218,11 @@ class OperatorSolver:
         return float(self._level * np.sqrt(max(value, 0)))
 
 
-def _simplex_threshold(values: RealArray) -> float:
-    """The shift after which the positive values sum to 1 (Michelot's algorithm)."""
+def _common_shift(pressures: RealArray, stiffness: RealArray) -> float:
+    """The s for which the positive parts of pressures - s stiffness sum to 1 (Michelot)."""
     while True:
-        threshold = (values.sum() - 1) / values.size
-        above = values[values > threshold]
-        if above.size in (0, values.size):
-            return float(threshold)
-        values = above
+        shift = (pressures.sum() - 1) / stiffness.sum()
+        above = np.flatnonzero(pressures > shift * stiffness)
+        if above.size in (0, pressures.size):
+            return float(shift)
+        pressures, stiffness = pressures[above], stiffness[above]

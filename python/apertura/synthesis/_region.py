@@ -146,7 +146,7 @@ def as_range(name: str, value: ArrayLike, limit: float = np.inf) -> tuple[float,
     ends = require_finite(name, as_real(name, value))
     if ends.shape not in ((), (2,)) or np.abs(ends).max() > limit:
         within = f" within {-limit:g} to {limit:g}" if np.isfinite(limit) else ""
-        raise ValueError(f"{name} must be one value or a pair (start, stop){within}; got {value}")
+        raise ValueError(f"{name} must be one value or a pair (start, stop){within}; got {value!r}")
     start, stop = np.broadcast_to(ends, 2)
     return float(start), float(stop)
 
@@ -154,7 +154,7 @@ def as_range(name: str, value: ArrayLike, limit: float = np.inf) -> tuple[float,
 def _rising(name: str, value: ArrayLike, limit: float) -> tuple[float, float]:
     start, stop = as_range(name, value, limit)
     if start > stop:
-        raise ValueError(f"{name} must give its smaller end first, got {value}")
+        raise ValueError(f"{name} must give its smaller end first, got {value!r}")
     return start, stop
 
 

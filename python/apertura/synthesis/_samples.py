@@ -30,7 +30,7 @@ class Samples:
         """With an upper bound of 1 V."""
         vectors = directions.unit_vectors()
         factors = np.zeros((3, len(vectors)), complex)
-        if component == CoreComponent.total:
+        if component.name == "total":
             factors[[0, 2]] = 1
         else:
             one, zero = factors[2] + 1, factors[2]

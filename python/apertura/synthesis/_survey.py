@@ -1,4 +1,4 @@
-"""Where a pattern comes closest to its mask, found on a fine grid and refined between its points."""
+"""Where a pattern comes closest to its mask: on a fine grid, and between its points."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -56,9 +56,10 @@ class _Bound:
     level: Level
     component: CoreComponent
     is_lower: bool
+    margin_db: float
 
     def at(self, vectors: RealArray) -> Samples:
-        bound = 10 ** (level_at(self.level, vectors) / 20)
+        bound = 10 ** ((level_at(self.level, vectors) - self.margin_db) / 20)
         factors = Samples.at(as_directions(vectors), self.component).factors / bound
         return Samples(vectors, factors, np.full(len(vectors), self.is_lower))
 
@@ -79,7 +80,9 @@ class _Grid:
 class Survey:
     """A mask laid over the directions of one antenna."""
 
-    def __init__(self, antenna: Antenna, mask: Mask, component: Component) -> None:
+    def __init__(
+        self, antenna: Antenna, mask: Mask, component: Component, margin_db: float = 0.0
+    ) -> None:
         self.shape = shape = Shape(antenna)
         self._bounds = [
             _Bound(
@@ -87,6 +90,7 @@ class Survey:
                 level,
                 as_component(limit.component or component),
                 is_lower,
+                0.0 if is_lower else margin_db,
             )
             for limit in mask.limits
             for level, is_lower in ((limit.upper_db, False), (limit.lower_db, True))
