@@ -33,6 +33,5 @@ void bind_point_sum(py::module_& module);
 void bind_array(py::module_& module);
 void bind_coupling(py::module_& module);
 void bind_metasurface(py::module_& module);
-void bind_synthesis(py::module_& module);
 
 }  // namespace apertura::bindings

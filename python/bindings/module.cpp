@@ -15,5 +15,4 @@ PYBIND11_MODULE(_core, module) {
   add("array", bind_array);
   add("coupling", bind_coupling);
   add("metasurface", bind_metasurface);
-  add("synthesis", bind_synthesis);
 }

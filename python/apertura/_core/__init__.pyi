@@ -6,4 +6,3 @@ from . import point_sum as point_sum
 from . import radiation as radiation
 from . import runtime as runtime
 from . import sampled as sampled
-from . import synthesis as synthesis

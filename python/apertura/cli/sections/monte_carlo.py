@@ -78,6 +78,7 @@ class MonteCarlo(Section, name="monte_carlo", stage=Stage.STUDY, title="Random e
         columns = {"trial": np.arange(self.trials), "beam_change_db": result.beam_change_db}
         if (sidelobes := result.sidelobe_level_db) is not None:
             columns["sidelobe_level_db"] = sidelobes
+            job.result("main_lobe_radius_deg", "Sidelobes counted beyond", radius, "deg")
             median, worst = np.percentile(sidelobes, [50, high], method="nearest")
             job.result("sidelobe_median_db", "Sidelobe level, median", median, "dB")
             label = f"Sidelobe level, percentile {high:g}"
@@ -101,6 +102,8 @@ class MonteCarlo(Section, name="monte_carlo", stage=Stage.STUDY, title="Random e
             _plot_shares(job, "Margin to the mask", margins)
 
     def _radius(self, job: Job, mask: "Mask | None", component: ComponentName) -> float | None:
+        from apertura.synthesis._shape import Shape
+
         synthesis = job.design.sections.get("synthesis")
         if self.main_lobe_radius or (mask and mask.is_shaped):
             return self.main_lobe_radius
@@ -111,7 +114,8 @@ class MonteCarlo(Section, name="monte_carlo", stage=Stage.STUDY, title="Random e
             if cut.first_null_width is not None and cut.sidelobe_level_db is not None:
                 offsets = np.sort((cut.minima - cut.peak_angle) % 360)
                 reaches.append(float(max(offsets[0], 360 - offsets[-1])))
-        return max(reaches, default=None)
+        is_line = Shape(job.antenna).line is not None
+        return (min if is_line else max)(reaches, default=None)
 
 
 def _search_angles(

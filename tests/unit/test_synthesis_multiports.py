@@ -1,0 +1,104 @@
+"""Designs on antennas other than ideal arrays, and how long designs are stopped or refused."""
+
+import _thread
+import threading
+
+import numpy as np
+import pytest
+from beam_truth import FREQUENCY, highest_outside_db, level_db, line, square
+
+import apertura as ap
+from apertura import synthesis
+from apertura.synthesis import _cone_solver
+
+
+@pytest.fixture(scope="module")
+def coupled():
+    positions = ap.layouts.rectangular(4, 4, 0.55, 0.5) + np.array([0, 0, 0.25])
+    return ap.coupling.solve(ap.coupling.strip_dipole(0.47, 0.01), positions, FREQUENCY, ground=True)
+
+
+def test_weights_designed_with_the_coupling_beat_those_designed_without(coupled):
+    element = ap.elements.DipoleOverGround(0.47, 0.25)
+    ideal = ap.Array(coupled.port_positions * [1, 1, 0], FREQUENCY, element=element)
+    aware, unaware = (synthesis.low_sidelobe(each, 10, 0, 42) for each in (coupled, ideal))
+    blind = coupled.with_weights(unaware.weights)
+    assert highest_outside_db(aware, (10, 0), 42) < highest_outside_db(blind, (10, 0), 42) - 3
+
+
+def test_the_highest_realised_gain_is_the_sum_of_the_ports_gains(coupled):
+    gains = [10 ** (coupled.port(i).realized_gain_dbi(25, 60, "x") / 10) for i in range(16)]
+    designed = synthesis.max_gain(coupled, 25, 60, component="x")
+    assert designed.realized_gain_dbi(25, 60, "x") == pytest.approx(10 * np.log10(sum(gains)), abs=1e-4)
+    nulled = synthesis.place_nulls(designed, [(50, 200)])
+    assert level_db(nulled, 50, 200, (25, 60)) < -100
+
+
+@pytest.mark.parametrize("last_theta", [180, 90])
+def test_imported_patterns_give_the_design_of_their_source(last_theta):
+    array = square(3, element=ap.elements.ShortDipole("x"))
+    axes = np.arange(0, last_theta + 1, 3.0), np.arange(0, 361, 3.0)
+    imported = ap.PortPatterns([array.port(i).sample(*axes) for i in range(9)], positions=array.positions)
+    designs = [synthesis.low_sidelobe(each, 10, 30, 48) for each in (array, imported)]
+    levels = [highest_outside_db(array.with_weights(d.weights), (10, 30), 48) for d in designs]
+    assert levels[1] == pytest.approx(levels[0], abs=0.05)
+
+
+def test_one_feed_of_a_metasurface_can_null_another():
+    aperture = ap.metasurface.Aperture(FREQUENCY, 1.5, 3.0, 0.08, -400.0)
+
+    def reactance(rho, phi):
+        modulated = -400.0 * (1 + 0.3 * np.cos(8 * rho + phi))
+        return modulated, 0 * modulated, modulated
+
+    feeds = [(0, 0), (0.3, 0), (0, 0.3)]
+    solved = ap.metasurface.solve(ap.metasurface.Sheet(aperture, reactance), feeds=feeds)
+    designed = synthesis.max_directivity(solved, 5, 0, nulls=[(30, 40)])
+    assert level_db(designed, 30, 40, (5, 0)) < -100
+    lowered = synthesis.low_sidelobe(solved, 5, 0, 30)
+    matched = synthesis.max_gain(solved, 5, 0)
+    assert highest_outside_db(lowered, (5, 0), 30) < highest_outside_db(matched, (5, 0), 30)
+
+
+def test_ctrl_c_stops_clarabel_between_its_iterations(monkeypatch):
+    import clarabel
+
+    real, statuses, finished = clarabel.DefaultSolver, [], threading.Event()
+    interrupted = threading.Event()
+
+    class Interrupting:
+        def __init__(self, *arguments):
+            self.solver = real(*arguments)
+            self.set_termination_callback = self.solver.set_termination_callback
+
+        def solve(self):
+            _thread.interrupt_main()
+            interrupted.wait(60)
+            statuses.append(self.solver.solve().status)
+            finished.set()
+
+    monkeypatch.setattr(clarabel, "DefaultSolver", Interrupting)
+    with pytest.raises(KeyboardInterrupt):
+        synthesis.low_sidelobe(line(16), 90, 0, 12)
+    interrupted.set()
+    assert finished.wait(60)
+    assert statuses == [clarabel.SolverStatus.CallbackTerminated]
+
+
+def test_the_operator_takes_over_if_clarabel_fails(monkeypatch):
+    def fail(*_):
+        raise ap.ConvergenceError("stalled")
+
+    wanted = synthesis.low_sidelobe(line(12), 90, 0, 15).sidelobe_level_db()
+    monkeypatch.setattr(_cone_solver, "_minimise_last", fail)
+    level = synthesis.low_sidelobe(line(12), 90, 0, 15).sidelobe_level_db()
+    assert level == pytest.approx(wanted, abs=0.02)
+    with pytest.raises(ap.ConvergenceError):
+        synthesis.low_sidelobe(line(12), 90, 0, 15, method="cone")
+
+
+def test_designs_that_cannot_fit_are_refused():
+    with pytest.raises(ap.MemoryLimitError, match="power matrix"):
+        synthesis.max_directivity(square(400), 0, 0)
+    with pytest.raises(ap.MemoryLimitError, match="checking the mask"):
+        synthesis.low_sidelobe(square(2, spacing=3000), 0, 0, 1)
