@@ -47,7 +47,9 @@ def main() -> None:
     truth = solve("reduced", 1e-4)
     figure, (levels_axes, cut_axes) = plt.subplots(1, 2, figsize=(12, 4.5), layout="constrained")
     angles = np.linspace(-25, 65, 901)
-    print(f"{'Designed on':18}{'Scan':>6}{'Sidelobes (dB)':>16}{'Gain (dBi)':>12}{'MSE (dB^2)':>12}")
+    print(
+        f"{'Designed on':18}{'Scan':>6}{'Sidelobes (dB)':>16}{'Gain (dBi)':>12}{'MSE (dB^2)':>12}"
+    )
     for label, method in MODELS.items():
         model, levels = solve(method, 1e-2), []
         for theta in SCAN:

@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 import pytest
-from beam_truth import chebyshev_level_db
 
 from apertura.cli import main
+from beam_truth import chebyshev_level_db
 
 LINE = """
 frequency = "1 GHz"
@@ -114,7 +114,8 @@ def test_studies(run):
         (STEERED + '[synthesis]\ngoal = "max_gain"\nports_off = [16]', "last port is 15"),
         (STEERED + '[synthesis]\ngoal = "max_gain"\nmask = [{theta = [0, 9]}]', "needs upper_db"),
         (
-            STEERED + '[synthesis]\ngoal = "max_gain"\nmask = [{outside_main_lobe=5, upper_db=-40}]',
+            STEERED
+            + '[synthesis]\ngoal = "max_gain"\nmask = [{outside_main_lobe=5, upper_db=-40}]',
             "infeasible",
         ),
         (LINE + '[squint]\nfrequencies = ["1 GHz"]', "not steered"),

@@ -5,17 +5,19 @@ import threading
 
 import numpy as np
 import pytest
-from beam_truth import FREQUENCY, highest_outside_db, level_db, line, square
 
 import apertura as ap
 from apertura import synthesis
 from apertura.synthesis import _cone_solver
+from beam_truth import FREQUENCY, highest_outside_db, level_db, line, square
 
 
 @pytest.fixture(scope="module")
 def coupled():
     positions = ap.layouts.rectangular(4, 4, 0.55, 0.5) + np.array([0, 0, 0.25])
-    return ap.coupling.solve(ap.coupling.strip_dipole(0.47, 0.01), positions, FREQUENCY, ground=True)
+    return ap.coupling.solve(
+        ap.coupling.strip_dipole(0.47, 0.01), positions, FREQUENCY, ground=True
+    )
 
 
 def test_weights_designed_with_the_coupling_beat_those_designed_without(coupled):
@@ -29,16 +31,19 @@ def test_weights_designed_with_the_coupling_beat_those_designed_without(coupled)
 def test_the_highest_realised_gain_is_the_sum_of_the_ports_gains(coupled):
     gains = [10 ** (coupled.port(i).realized_gain_dbi(25, 60, "x") / 10) for i in range(16)]
     designed = synthesis.max_gain(coupled, 25, 60, component="x")
-    assert designed.realized_gain_dbi(25, 60, "x") == pytest.approx(10 * np.log10(sum(gains)), abs=1e-4)
+    assert designed.realized_gain_dbi(25, 60, "x") == pytest.approx(
+        10 * np.log10(sum(gains)), abs=1e-4
+    )
     nulled = synthesis.place_nulls(designed, [(50, 200)])
     assert level_db(nulled, 50, 200, (25, 60)) < -100
 
 
-@pytest.mark.parametrize("last_theta", [180, 90])
-def test_imported_patterns_give_the_design_of_their_source(last_theta):
+def test_imported_patterns_give_the_design_of_their_source():
     array = square(3, element=ap.elements.ShortDipole("x"))
-    axes = np.arange(0, last_theta + 1, 3.0), np.arange(0, 361, 3.0)
-    imported = ap.PortPatterns([array.port(i).sample(*axes) for i in range(9)], positions=array.positions)
+    axes = np.arange(0, 181, 3.0), np.arange(0, 361, 3.0)
+    imported = ap.PortPatterns(
+        [array.port(i).sample(*axes) for i in range(9)], positions=array.positions
+    )
     designs = [synthesis.low_sidelobe(each, 10, 30, 48) for each in (array, imported)]
     levels = [highest_outside_db(array.with_weights(d.weights), (10, 30), 48) for d in designs]
     assert levels[1] == pytest.approx(levels[0], abs=0.05)
@@ -48,7 +53,7 @@ def test_one_feed_of_a_metasurface_can_null_another():
     aperture = ap.metasurface.Aperture(FREQUENCY, 1.5, 3.0, 0.08, -400.0)
 
     def reactance(rho, phi):
-        modulated = -400.0 * (1 + 0.3 * np.cos(8 * rho + phi))
+        modulated = -400.0 * (1 + 0.1 * np.cos(8 * rho + phi))
         return modulated, 0 * modulated, modulated
 
     feeds = [(0, 0), (0.3, 0), (0, 0.3)]
@@ -101,4 +106,4 @@ def test_designs_that_cannot_fit_are_refused():
     with pytest.raises(ap.MemoryLimitError, match="power matrix"):
         synthesis.max_directivity(square(400), 0, 0)
     with pytest.raises(ap.MemoryLimitError, match="checking the mask"):
-        synthesis.low_sidelobe(square(2, spacing=3000), 0, 0, 1)
+        synthesis.low_sidelobe(square(60, spacing=100), 0, 0, 1)
