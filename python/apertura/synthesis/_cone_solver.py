@@ -27,6 +27,7 @@ class ConeSolver:
         self._controls = controls
         self._program = program
         self._unknowns = start
+        self._bound = 0.0
         self._pairs = np.zeros((2, controls.count, 0), complex)
         self.add(samples)
         self._level = 1.0 if program.cost else float(lengths(start @ self._pairs).max()) + 1e-9
@@ -44,8 +45,8 @@ class ConeSolver:
         identity = np.eye(self._controls.count, dtype=complex)
         pairs = self._pairs.transpose(2, 0, 1) / self._level
         ridge = program.ridge(self._unknowns)
-        metric = np.tensordot(pairs.conj(), pairs, ((0, 1), (0, 1))) / len(pairs)
-        metric += (ridge + program.radius**-2) * identity
+        rows = pairs.reshape(-1, len(identity))
+        metric = rows.conj().T @ rows / len(pairs) + (ridge + program.radius**-2) * identity
         if cost:
             unit = max(cost(self._unknowns), 1e-100)
             metric += cost.times(identity) / unit
@@ -67,10 +68,13 @@ class ConeSolver:
         x = _minimise_last(groups, ridge * (affine.conj().T @ affine).real)
         self._unknowns, least = affine @ np.append(x[:-1], 1), float(x[-1])
         is_optimal = least > 1.01 * _STEEPEST_FALL and program.is_fair(ridge, self._unknowns, least)
-        if cost:
-            return Iterate(self._unknowns, 1.0, least**2 * unit if is_optimal else 0.0)
-        self._level *= least
-        return Iterate(self._unknowns, self._level, self._level if is_optimal else 0.0)
+        if cost is None:
+            self._level *= least
+        self._bound = is_optimal * (least**2 * unit if cost else self._level)
+        return Iterate(self._unknowns, self._level)
+
+    def bound(self) -> float:
+        return self._bound
 
 
 def _cones(maps: ComplexArray, *, is_variable: bool) -> RealArray:

@@ -74,7 +74,7 @@ class Controls(Generic[AnyMultiport]):
 
     def gather(self, weights: ComplexArray) -> ComplexArray:
         """The adjoint of `weights`."""
-        return weights if self._feed is None else np.conj(self._feed.T @ weights.conj())
+        return weights if self._feed is None else np.asarray(self._feed.T @ weights.conj()).conj()
 
     def restrict(self, matrix: ComplexArray) -> ComplexArray:
         """The Hermitian form of the weights as one of the unknowns."""
@@ -172,6 +172,8 @@ class SampleOperator:
     def __init__(self, controls: AnyControls, samples: Samples, tol: float) -> None:
         self._controls = controls
         self._samples = samples
+        self.tol = tol
+        self.count = len(samples)
         self._conjugates = samples.factors.conj()
         self._map = controls.multiport._handle.field_operator(as_directions(samples.vectors), tol)
 
@@ -181,6 +183,20 @@ class SampleOperator:
     def adjoint(self, pairs: ComplexArray) -> ComplexArray:
         a, b, c = self._conjugates
         return self._controls.gather(self._map.adjoint(a * pairs[0], b * pairs[0] + c * pairs[1]))
+
+
+class JoinedOperator:
+    """Two sets of samples as one, so that the large set need not be prepared again."""
+
+    def __init__(self, first: SampleOperator, second: SampleOperator) -> None:
+        self._first, self._second = first, second
+
+    def apply(self, unknowns: ComplexArray) -> ComplexArray:
+        return np.concatenate([self._first.apply(unknowns), self._second.apply(unknowns)], axis=1)
+
+    def adjoint(self, pairs: ComplexArray) -> ComplexArray:
+        split = self._first.count
+        return self._first.adjoint(pairs[:, :split]) + self._second.adjoint(pairs[:, split:])
 
 
 def principal_rows(pairs: ComplexArray) -> ComplexArray:

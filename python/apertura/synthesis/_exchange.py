@@ -130,10 +130,9 @@ class Exchange:
             return found.unknowns
 
         best_unknowns, costs, bound = found.unknowns, [], 0.0
-        for iterate, extremes in self._rounds(program, found.unknowns, aim):
-            bound = max(bound, iterate.bound)
+        for iterate, extremes, solver in self._rounds(program, found.unknowns, aim):
             if extremes.excess <= self._slack * aim and self._is_allowed(program, iterate.unknowns):
-                best_unknowns = iterate.unknowns
+                best_unknowns, bound = iterate.unknowns, max(bound, solver.bound())
                 costs.append(program.cost(best_unknowns))
                 floor = 1e-12 * np.vdot(best_unknowns, best_unknowns).real
                 settled = not self._is_convex and _has_settled(costs, self._slack**2)
@@ -152,11 +151,13 @@ class Exchange:
             least = self._survey.extremes(self._controls.antenna(start)).excess
             if least <= enough:
                 return Outcome(start, least, bound)
-        for iterate, extremes in self._rounds(program, start):
-            bound = max(bound, iterate.bound)
+        for iterate, extremes, solver in self._rounds(program, start):
             if extremes.excess < least and self._is_allowed(program, iterate.unknowns):
                 best, least = iterate.unknowns / extremes.lowest, extremes.excess
             history.append(least)
+            # The bound is costly, and lies under the level, so it waits until it could suffice.
+            if least <= self._slack * iterate.level or len(history) == _MOST_ROUNDS:
+                bound = max(bound, solver.bound())
             settled = not self._is_convex and _has_settled(history, self._slack)
             if settled or least <= max(enough, self._slack * bound):
                 break
@@ -164,7 +165,7 @@ class Exchange:
 
     def _rounds(
         self, program: Program, start: ComplexArray, aim: float = 1.0
-    ) -> Iterator[tuple[Iterate, Extremes]]:
+    ) -> Iterator[tuple[Iterate, Extremes, Solver]]:
         """The solver's iterates under upper limits scaled by `aim`, and how each really does."""
 
         def scaled(samples: Samples) -> Samples:
@@ -182,8 +183,8 @@ class Exchange:
                 self._uses_cones = self._may_switch = False
                 yield from self._rounds(program, start, aim)
                 return
-            extremes = self._survey.extremes(self._controls.antenna(iterate.unknowns))
-            yield iterate, extremes
+            extremes = self._survey.extremes(self._controls.antenna(iterate.unknowns), aim * iterate.level)
+            yield iterate, extremes, solver
             solver.add(scaled(self._controls.distinct(extremes.beyond(aim * iterate.level))))
 
     def _is_allowed(self, program: Program, unknowns: ComplexArray) -> bool:

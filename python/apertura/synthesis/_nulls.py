@@ -1,6 +1,7 @@
 """Nulls in an existing beam, and weights that adapt to interference."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,7 +56,8 @@ def place_nulls(
         raise ValueError("nulls is empty; give (theta, phi) pairs or regions")
     depth_db = -abs(as_number("depth_db", depth_db))
     limits = [Limit(null, upper_db=depth_db) for null in wanted if isinstance(null, Region)]
-    zeros = null_equalities(controls, [null for null in wanted if not isinstance(null, Region)])
+    points: list[Any] = [null for null in wanted if not isinstance(null, Region)]
+    zeros = null_equalities(controls, points)
     beam = beam_direction(multiport, component)
     pair = controls.beam_rows(*beam)
     field = pair @ controls.present

@@ -5,7 +5,7 @@ from scipy import linalg, optimize
 from scipy.sparse.linalg import LinearOperator, cg
 
 from apertura._inputs import ComplexArray, RealArray
-from apertura.synthesis._controls import AnyControls, SampleOperator
+from apertura.synthesis._controls import AnyControls, JoinedOperator, Labels, SampleOperator
 from apertura.synthesis._program import (
     Coordinates,
     Iterate,
@@ -13,24 +13,34 @@ from apertura.synthesis._program import (
     Program,
     nulled_by_phases,
 )
-from apertura.synthesis._samples import Samples, lengths
+from apertura.synthesis._samples import Samples, field_tolerance, lengths
 
 # Up to this many unknowns, a dense Gram matrix preconditions the iteration.
 MOST_DENSE_UNKNOWNS = 1300
 _STEPS_PER_ROUND = 25
 # Softness is the violation that doubles a typical multiplier.
 _FIRST_SOFTNESS, _LAST_SOFTNESS, _HARDENING = 0.1, 0.0125, 0.5
+# Added samples that carry no load and lie this far under the level are dropped again.
 _NEARLY_ACTIVE = 0.05
+# The share of the averaged multipliers that each round keeps.
 _AVERAGING = 0.6
-_BOUND_STEPS = 30
-_GA = 10
-_SH = 0.5
-_LEAST_RIDGE = 1e-3
+# The weight in the preconditioner of all samples together, which a step may make active.
+_BACKGROUND = 10.0
+# Conjugate-gradient steps for the dual bound, and a multiplier that keeps its system definite.
+_BOUND_STEPS, _LEAST_RIDGE = 50, 1e-3
+# Phases cannot be confined to the nulls, so they are drawn there by a penalty.
 _NULL_PENALTY = 30.0
 
 
 class OperatorSolver:
-    """Each round takes L-BFGS steps on the Lagrangian and then updates its multipliers."""
+    """Each round takes L-BFGS steps on the Lagrangian and then updates its multipliers.
+
+    Without a cost, the level is eliminated: it is whatever makes the multipliers sum to 1.
+    """
+
+    # Of the latest evaluation of the Lagrangian.
+    _violations: RealArray
+    _updated: tuple[RealArray, float]
 
     def __init__(
         self, controls: AnyControls, program: Program, samples: Samples, start: ComplexArray
@@ -49,7 +59,8 @@ class OperatorSolver:
         self._level = 1.0
         self._cost_unit = 1.0
         self._ridge = 0.0
-        self._prepare()
+        self._fixed = SampleOperator(controls, samples, self._tolerance())
+        self._operator: SampleOperator | JoinedOperator = self._fixed
         self._gram: ComplexArray | None = None
         if controls.count <= MOST_DENSE_UNKNOWNS and program.amplitudes is None:
             self._gram = self._weighted_gram(np.full(len(samples), 1 / len(samples)))
@@ -64,7 +75,11 @@ class OperatorSolver:
             np.concatenate([values[kept], np.zeros(len(samples))])
             for values in (self._multipliers, self._averages)
         )
-        self._prepare()
+        if (tol := self._tolerance()) < self._fixed.tol / 10:
+            self._fixed = SampleOperator(self._controls, self._samples[: self._permanent], tol)
+        self._operator = self._fixed
+        if len(added := self._samples[self._permanent :]):
+            self._operator = JoinedOperator(self._fixed, SampleOperator(self._controls, added, tol))
 
     def advance(self) -> Iterate:
         program = self._program
@@ -72,8 +87,9 @@ class OperatorSolver:
             self._cost_unit = max(program.cost(self._unknowns), 1e-100)
         self._ridge = program.ridge(self._unknowns)
         # Samples that carry much of the load are stiffer, or their multipliers would creep.
-        self._stiffness = (_SH * self._averages + 1 / self._controls.count) / self._softness
-        coordinates = self._coordinates()
+        self._stiffness = (self._averages / 2 + 1 / self._controls.count) / self._softness
+        self._loaded = np.flatnonzero(self._multipliers)
+        self._space = coordinates = self._coordinates()
 
         def objective(x: RealArray) -> tuple[float, RealArray]:
             value, gradient = self._lagrangian(coordinates.unknowns(x))
@@ -92,18 +108,15 @@ class OperatorSolver:
         memory = _AVERAGING if self._softness == _LAST_SOFTNESS else 0
         self._averages = memory * self._averages + (1 - memory) * self._multipliers
         self._softness = max(_HARDENING * self._softness, _LAST_SOFTNESS)
-        bound = self._bound(coordinates) if self._is_convex else 0.0
+        self._last_level = self._level
         if program.cost is None:
-            level = self._level
             self._rescale()
-            bound *= program.is_fair(self._ridge, self._unknowns, self._level / level)
         if program.amplitudes is not None and len(program.equalities.rows):
-            return Iterate(nulled_by_phases(self._unknowns, program.equalities), self._level, bound)
-        return Iterate(self._unknowns, self._level, bound)
+            return Iterate(nulled_by_phases(self._unknowns, program.equalities), self._level)
+        return Iterate(self._unknowns, self._level)
 
-    def _prepare(self) -> None:
-        tol = float(np.clip(1e-4 * self._level / np.abs(self._samples.factors).max(), 1e-11, 1e-6))
-        self._operator = SampleOperator(self._controls, self._samples, tol)
+    def _tolerance(self) -> float:
+        return field_tolerance(self._level / np.abs(self._samples.factors).max())
 
     def _rescale(self) -> None:
         """Move the level, and the scale of a shaped beam, to where the active samples lie."""
@@ -125,7 +138,7 @@ class OperatorSolver:
         stiffness = self._stiffness
         pressures = self._multipliers + stiffness * violations
         if program.cost is None:
-            pressures -= _common_shift(pressures, stiffness) * stiffness
+            pressures -= _common_shift(pressures, stiffness, self._loaded) * stiffness
         multipliers = np.maximum(pressures, 0)
         change = multipliers - self._multipliers
         value = multipliers @ violations - change @ (change / stiffness) / 2
@@ -178,17 +191,20 @@ class OperatorSolver:
         if self._multipliers.any():
             share = np.where(self._samples.is_lower, 1, self._level**-2)
             curvatures = self._multipliers + (self._multipliers > 0) * self._stiffness / 2
-            metric = _GA * metric + self._weighted_gram(curvatures * share)
+            metric = _BACKGROUND * metric + self._weighted_gram(curvatures * share)
         metric += ((self._radius_multiplier + 0.01) / program.radius**2 + self._ridge) * identity
         if program.cost:
             metric += program.cost.times(identity) / self._cost_unit
         return Coordinates(program.equalities, metric)
 
-    def _bound(self, coordinates: Coordinates | Phases) -> float:
+    def bound(self) -> float:
         """By weak duality: the least value of the Lagrangian of the squared constraints."""
-        assert isinstance(coordinates, Coordinates)
-        program, cost = self._program, self._program.cost
-        weights = self._averages / self._level**2
+        program, cost, coordinates = self._program, self._program.cost, self._space
+        level = self._last_level
+        is_fair = program.is_fair(self._ridge, self._unknowns, self._level / level)
+        if isinstance(coordinates, Phases) or not (self._is_convex and is_fair):
+            return 0.0
+        weights = self._averages / level**2
         limit = max(self._radius_multiplier, 0 if self._ridge else _LEAST_RIDGE) / program.radius**2
         ridge = limit + self._ridge
 
@@ -215,14 +231,18 @@ class OperatorSolver:
         )
         if cost:
             return float(cost(best) + (value - self._averages.sum()) * self._cost_unit)
-        return float(self._level * np.sqrt(max(value, 0)))
+        return float(level * np.sqrt(np.maximum(value, 0)))
 
 
-def _common_shift(pressures: RealArray, stiffness: RealArray) -> float:
-    """The s for which the positive parts of pressures - s stiffness sum to 1 (Michelot)."""
-    while True:
+def _common_shift(pressures: RealArray, stiffness: RealArray, likely: Labels) -> float:
+    """The s for which the positive parts of pressures - s stiffness sum to 1 (Michelot).
+
+    Any subset gives a value below s, so the `likely` ones rule out most others at once.
+    """
+    chosen = likely if likely.size else np.arange(pressures.size)
+    shift = (pressures[chosen].sum() - 1) / stiffness[chosen].sum()
+    size = -1
+    while (above := np.flatnonzero(pressures > shift * stiffness)).size not in (0, size):
+        pressures, stiffness, size = pressures[above], stiffness[above], above.size
         shift = (pressures.sum() - 1) / stiffness.sum()
-        above = np.flatnonzero(pressures > shift * stiffness)
-        if above.size in (0, pressures.size):
-            return float(shift)
-        pressures, stiffness = pressures[above], stiffness[above]
+    return float(shift)

@@ -75,14 +75,15 @@ class Iterate:
     unknowns: ComplexArray
     # The largest ratio over the samples, or what the solver is driving it to.
     level: float
-    # No unknowns have a smaller excess or cost. 0 where that is not known.
-    bound: float
 
 
 class Solver(Protocol):
     """Solves a program on a set of samples that grows."""
 
     def advance(self) -> Iterate: ...
+
+    def bound(self) -> float:
+        """After `advance`: no unknowns have a smaller excess or cost. 0 if that is not known."""
 
     def add(self, samples: Samples) -> None: ...
 
@@ -153,7 +154,7 @@ class Phases:
         self._last = self._amplitudes * np.exp(
             np.clip(x[-1], -50, 50) + 1j * self._stretch * x[:-1]
         )
-        return self._last
+        return np.asarray(self._last)
 
     def gradient(self, gradient: ComplexArray) -> RealArray:
         """At the unknowns last asked for."""

@@ -62,5 +62,10 @@ class Samples:
         return lengths(self.pairs(e_theta, e_phi)) ** 2
 
 
+def field_tolerance(lowest: float) -> float:
+    """What to ask of the engine, so that a level this far under the beam is exact enough."""
+    return float(np.clip(1e-5 * lowest, 1e-11, 1e-6))
+
+
 def lengths(pairs: ComplexArray) -> RealArray:
     return np.asarray(np.sqrt((pairs.real**2 + pairs.imag**2).sum(axis=0)))

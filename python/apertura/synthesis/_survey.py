@@ -1,6 +1,6 @@
 """Where a pattern comes closest to its mask: on a fine grid, and between its points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from apertura.radiation._antenna import Antenna
 from apertura.radiation._directions import Component, as_component
 from apertura.synthesis._mask import Level, Mask, level_at
 from apertura.synthesis._region import BoolArray, Region
-from apertura.synthesis._samples import CoreComponent, Samples, lengths
+from apertura.synthesis._samples import CoreComponent, Samples, field_tolerance, lengths
 from apertura.synthesis._shape import Shape
 from apertura.synthesis._vectors import as_directions, polar_vectors
 
@@ -20,6 +20,8 @@ _GRID_DENSITY = (5.0, 24.0)
 _EDGE_DENSITY = 48.0
 _SMALL_GRID = 12_000
 _HALVINGS = 4
+# A lobe that the grid shows at under this share of the level cannot reach it between points.
+_PROMISING = 0.6
 _NEIGHBOURS = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j])
 
 
@@ -70,7 +72,7 @@ class _Grid:
     def __init__(self, shape: Shape, density: float) -> None:
         rows = int(np.ceil(density * shape.polar_degree))
         columns = int(np.ceil(density * 2 * shape.azimuth_degree)) + 8
-        _core.runtime.require_memory(250.0 * rows * columns, "checking the mask of this antenna")
+        _core.runtime.require_memory(400.0 * rows * columns, "checking the mask of this antenna")
         self.steps = np.array([np.pi / rows, 2 * np.pi / columns])
         self.polar = (np.arange(rows) + 0.5) * self.steps[0]
         self.azimuth = np.arange(columns) * self.steps[1]
@@ -104,7 +106,9 @@ class Survey:
             for bound, inside in zip(self._bounds, self._inside, strict=True)
         ]
         self._arcs = list(self._edges(_EDGE_DENSITY, 65))
-        if not self._arcs and not any(map(len, self._interiors)):
+        self._everywhere = Samples.joined([*self._interiors, *self._arcs])
+        self._steepest = float(np.abs(self._everywhere.factors).max(initial=0))
+        if len(self._everywhere) == 0:
             raise ValueError(
                 "no direction in which the antenna radiates is bounded; use a smaller main lobe "
                 "or a larger region"
@@ -120,17 +124,27 @@ class Survey:
         interiors = [bound.at(vectors[bound.region._holds(vectors)]) for bound in self._bounds]
         return Samples.joined([*interiors, *self._edges(4 * density, 5)])
 
-    def extremes(self, antenna: _core.radiation.Antenna) -> Extremes:
-        """Directions that a partial pattern does not cover are passed over."""
-        found = [Extremes(arc, _ratios(antenna, arc)) for arc in self._arcs]
-        found = [_along_arc(arc) for arc in found]
-        for bound, inside, interior in zip(
-            self._bounds, self._inside, self._interiors, strict=True
+    def extremes(self, antenna: _core.radiation.Antenna, level: float | None = None) -> Extremes:
+        """With a `level`, for a beam of about 1 V, maxima well under it may be left out."""
+        tol = 1e-10 if level is None else field_tolerance(level / self._steepest)
+
+        def ratios_at(samples: Samples) -> RealArray:
+            return lengths(samples.pairs(*antenna.field(as_directions(samples.vectors), tol)))
+
+        parts = [*self._interiors, *self._arcs]
+        ratios = np.split(ratios_at(self._everywhere), np.cumsum([len(part) for part in parts]))
+        found = [
+            _along_arc(Extremes(arc, values))
+            for arc, values in zip(self._arcs, ratios[len(self._bounds) :], strict=False)
+        ]
+        for bound, inside, interior, values in zip(
+            self._bounds, self._inside, self._interiors, ratios, strict=False
         ):
             if len(interior):
                 scores = np.full(inside.shape, -np.inf)
-                scores[inside] = _scores(interior, _ratios(antenna, interior))
-                found.append(self._climb(antenna, bound, scores))
+                scores[inside] = _scores(interior, values)
+                least = -np.inf if bound.is_lower else _PROMISING * min(scores.max(), level or np.inf)
+                found.append(self._climb(ratios_at, bound, scores, least))
         samples = Samples.joined([part.samples for part in found])
         return Extremes(samples, np.concatenate([part.ratios for part in found]))
 
@@ -140,11 +154,11 @@ class Survey:
             yield from map(bound.at, bound.region._edges(step, least))
 
     def _climb(
-        self, antenna: _core.radiation.Antenna, bound: _Bound, scores: RealArray
+        self, ratios_at: Callable[[Samples], RealArray], bound: _Bound, scores: RealArray, least: float
     ) -> Extremes:
         """Compass search from each local maximum of the grid, with steps that halve."""
         grid = self._grid
-        rows, columns = np.nonzero(_local_maxima(scores))
+        rows, columns = np.nonzero(_local_maxima(scores) & (scores >= least))
         best = scores[rows, columns]
         places = np.stack([grid.polar[rows], grid.azimuth[columns]], axis=-1)
         every = np.arange(len(best))
@@ -154,17 +168,13 @@ class Survey:
             inside = bound.region._holds(vectors)
             samples = bound.at(vectors[inside])
             tried = np.full(inside.shape, -np.inf)
-            tried[inside] = _scores(samples, _ratios(antenna, samples))
+            tried[inside] = _scores(samples, ratios_at(samples))
             winner = tried.argmax(axis=1)
             better = tried[every, winner] > best
             places[better] = trials[every, winner][better]
             best = np.maximum(best, tried[every, winner])
         vectors = polar_vectors(self.shape.frame, places[:, 0], places[:, 1])
         return Extremes(bound.at(vectors), np.abs(best))
-
-
-def _ratios(antenna: _core.radiation.Antenna, samples: Samples) -> RealArray:
-    return lengths(samples.pairs(*antenna.field(as_directions(samples.vectors), 1e-10)))
 
 
 def _scores(samples: Samples, ratios: RealArray) -> RealArray:

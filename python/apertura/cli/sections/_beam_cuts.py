@@ -67,8 +67,8 @@ class BeamCut:
                 axes.plot(self.angles, levels, color=color, linewidth=width, label=label)
             for levels, beyond in zip(bounds, (bottom, 10), strict=False):
                 shown = np.where(np.isfinite(levels), levels, np.nan)
-                label = "Mask" if beyond > 0 else None
-                axes.plot(self.angles, shown, color=_MASK_COLOR, linewidth=1, label=label)
+                legend = "Mask" if beyond > 0 else None
+                axes.plot(self.angles, shown, color=_MASK_COLOR, linewidth=1, label=legend)
                 axes.fill_between(self.angles, shown, beyond, color=_MASK_COLOR, alpha=0.08, lw=0)
             top = np.nanmax([0, *(np.nanmax(levels) for levels in curves.values())]) + 3
             axes.set(xlim=self.angles[[0, -1]], ylim=(bottom, top), xlabel=self.label)

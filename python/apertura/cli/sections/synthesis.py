@@ -117,6 +117,7 @@ class Synthesis(Section, name="synthesis", stage=Stage.SYNTHESIS, title="Beam sy
         from apertura import synthesis
         from apertura.cli.sections._beam_cuts import compare
 
+        drawn = mask
         if isinstance(self.goal, AroundMainLobe):
             assert after.steering is not None
             outside = ~synthesis.main_lobe(after, *after.steering, self.goal.main_lobe_radius)
@@ -127,8 +128,6 @@ class Synthesis(Section, name="synthesis", stage=Stage.SYNTHESIS, title="Beam sy
             level = -synthesis.check_mask(after, flat, *beam, component=self.component).margin_db
             job.result("sidelobe_level_db", "Highest level outside the main lobe", level, "dB")
             drawn = mask or synthesis.Mask([synthesis.Limit(outside, upper_db=max(level, -250))])
-        else:
-            drawn = mask
         sizes = np.abs(after.weights[after.weights != 0])
         job.result("ports_on", "Ports driven", sizes.size)
         spread = 20 * np.log10(sizes.max() / sizes.min())
