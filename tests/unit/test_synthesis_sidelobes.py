@@ -5,6 +5,7 @@ from scipy.spatial.transform import Rotation
 
 import apertura as ap
 from apertura import synthesis
+from apertura.synthesis import _exchange
 from beam_truth import (
     FREQUENCY,
     chebyshev_level_db,
@@ -37,6 +38,12 @@ def test_a_half_wave_line_reaches_dolph_chebyshev(n, radius, method):
     designed = synthesis.low_sidelobe(line(n), 90, 0, radius, method=method)
     highest = level_db(designed, np.linspace(0, 90 - radius, 20001), 77, (90, 0)).max()
     assert highest == pytest.approx(chebyshev_level_db(n, radius), abs=0.1)
+
+
+def test_the_solver_for_large_arrays_reaches_dolph_chebyshev(monkeypatch):
+    monkeypatch.setattr(_exchange, "MOST_DENSE_UNKNOWNS", 0)
+    designed = synthesis.low_sidelobe(line(150), 90, 0, 2, tol_db=0.08)
+    assert sidelobes_db(designed, 90, 0, 2) == pytest.approx(chebyshev_level_db(150, 2), abs=0.1)
 
 
 def test_the_weights_are_dolphs():

@@ -49,7 +49,7 @@ class ConeSolver:
         metric = rows.conj().T @ rows / len(pairs) + (ridge + program.radius**-2) * identity
         if cost:
             unit = max(cost(self._unknowns), 1e-100)
-            metric += cost.times(identity) / unit
+            metric += cost.dense(len(identity)) / unit
         affine = Coordinates(program.equalities, metric).affine_map()
 
         def offset_from(centre: ComplexArray | float) -> ComplexArray:
@@ -62,12 +62,13 @@ class ConeSolver:
             _cones(offset_from(program.shortest)[None] / program.radius, is_variable=False),
         ]
         if cost:
-            values, vectors = np.linalg.eigh(cost.times(identity) / unit)
+            values, vectors = np.linalg.eigh(cost.dense(len(identity)) / unit)
             root = np.sqrt(np.maximum(values, 0))[:, None] * vectors.conj().T
             groups.append(_cones((root @ offset_from(cost.centre))[None], is_variable=True))
-        x = _minimise_last(groups, ridge * (affine.conj().T @ affine).real)
+        floor = max(_STEEPEST_FALL, program.floor / self._level)
+        x = _minimise_last(groups, ridge * (affine.conj().T @ affine).real, floor)
         self._unknowns, least = affine @ np.append(x[:-1], 1), float(x[-1])
-        is_optimal = least > 1.01 * _STEEPEST_FALL and program.is_fair(ridge, self._unknowns, least)
+        is_optimal = least > 1.01 * floor and program.is_fair(ridge, self._unknowns, least)
         if cost is None:
             self._level *= least
         self._bound = is_optimal * (least**2 * unit if cost else self._level)
@@ -88,7 +89,7 @@ def _cones(maps: ComplexArray, *, is_variable: bool) -> RealArray:
     return rows
 
 
-def _minimise_last(groups: list[RealArray], quadratic: RealArray) -> RealArray:
+def _minimise_last(groups: list[RealArray], quadratic: RealArray, floor: float) -> RealArray:
     """Minimise the last variable plus (x, 1) quadratic (x, 1) / 2 within the cones."""
     import clarabel
 
@@ -99,8 +100,8 @@ def _minimise_last(groups: list[RealArray], quadratic: RealArray) -> RealArray:
     settings.equilibrate_enable = False  # The coordinates are whitened already.
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-6
     count = len(quadratic)
-    floor = np.append(np.zeros(count - 1), [1, -_STEEPEST_FALL])
-    rows = np.vstack([floor, *(group.reshape(-1, count + 1) for group in groups)])
+    above_floor = np.append(np.zeros(count - 1), [1, -floor])
+    rows = np.vstack([above_floor, *(group.reshape(-1, count + 1) for group in groups)])
     cones = [clarabel.SecondOrderConeT(len(cone)) for group in groups for cone in group]
     stop = threading.Event()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,8 +14,9 @@ from apertura.radiation._multiport import Multiport
 from apertura.synthesis._cone_solver import MOST_UNKNOWNS, ConeSolver
 from apertura.synthesis._controls import AnyControls
 from apertura.synthesis._mask import Mask
-from apertura.synthesis._operator_solver import MOST_DENSE_UNKNOWNS, OperatorSolver
-from apertura.synthesis._program import Iterate, Program, Solver
+from apertura.synthesis._operator_solver import OperatorSolver
+from apertura.synthesis._gram import MOST_DENSE_UNKNOWNS, dense_gram, sketched_gram
+from apertura.synthesis._program import Iterate, Program, Solver, Spectrum
 from apertura.synthesis._samples import Samples
 from apertura.synthesis._survey import Extremes, Survey
 
@@ -58,6 +60,7 @@ class Outcome:
     # The largest ratio of field to mask on the fine grid, and a lower bound on the least possible.
     excess: float
     bound: float
+    has_converged: bool
 
 
 class Exchange:
@@ -102,13 +105,8 @@ class Exchange:
 
     def lowest(self, program: Program, starts: Iterable[ComplexArray], enough: float) -> Outcome:
         """The least excess over the mask, or the first that is at most `enough`."""
-        outcomes = []
-        for start in starts:
-            outcomes.append(self._descend(replace(program, cost=None), start, enough))
-            if outcomes[-1].excess <= enough:
-                break
-        best = min(outcomes, key=lambda outcome: outcome.excess)
-        if self._is_convex and best.excess > max(enough, self._slack * best.bound):
+        best = self._search(program, starts, enough)
+        if self._is_convex and not best.has_converged:
             warn(
                 f"the design stopped up to {decibels(best.excess / (best.bound + 1e-100)):.2f} dB "
                 "above its optimum; a smaller max_gain_loss_db makes it converge faster"
@@ -120,7 +118,7 @@ class Exchange:
     ) -> ComplexArray:
         """The unknowns of least cost that meet the mask."""
         assert program.cost is not None
-        found = self.lowest(program, starts, self._slack**-2)
+        found = self._search(program, starts, self._slack**-2)
         if found.excess > self._slack or found.bound > 1:
             best = self._controls.result(found.unknowns, beam)
             raise InfeasibleMaskError(decibels(found.excess), best, found.bound > 1)
@@ -145,23 +143,41 @@ class Exchange:
             )
         return best_unknowns
 
+    def _search(self, program: Program, starts: Iterable[ComplexArray], enough: float) -> Outcome:
+        search = replace(program, cost=None, floor=0.5 * enough * self._is_convex)
+        outcomes = []
+        for start in starts:
+            outcomes.append(self._descend(search, start, enough))
+            if outcomes[-1].excess <= enough:
+                break
+        return min(outcomes, key=lambda outcome: outcome.excess)
+
     def _descend(self, program: Program, start: ComplexArray, enough: float) -> Outcome:
-        best, least, bound, history = start, np.inf, 0.0, []
+        best, least, bound = start, np.inf, 0.0
         if self._is_convex:
             least = self._survey.extremes(self._controls.antenna(start)).excess
             if least <= enough:
-                return Outcome(start, least, bound)
+                return Outcome(start, least, bound, True)
+        history, levels = [], []
         for iterate, extremes, solver in self._rounds(program, start):
             if extremes.excess < least and self._is_allowed(program, iterate.unknowns):
                 best, least = iterate.unknowns / extremes.lowest, extremes.excess
             history.append(least)
+            levels.append(iterate.level)
+            is_near = least <= self._slack * iterate.level
             # The bound is costly, and lies under the level, so it waits until it could suffice.
-            if least <= self._slack * iterate.level or len(history) == _MOST_ROUNDS:
+            if is_near or len(history) in (_PATIENCE, _MOST_ROUNDS):
                 bound = max(bound, solver.bound())
-            settled = not self._is_convex and _has_settled(history, self._slack)
+            if self._is_convex:
+                # Inexact multipliers can hold the bound down long after the level has come to rest.
+                recent = levels[-1 - _PATIENCE :]
+                is_still = len(recent) > _PATIENCE and max(recent) <= self._slack**0.1 * min(recent)
+                settled = is_near and is_still
+            else:
+                settled = _has_settled(history, self._slack)
             if settled or least <= max(enough, self._slack * bound):
-                break
-        return Outcome(best, least, bound)
+                return Outcome(best, least, bound, True)
+        return Outcome(best, least, bound, False)
 
     def _rounds(
         self, program: Program, start: ComplexArray, aim: float = 1.0
@@ -171,8 +187,12 @@ class Exchange:
         def scaled(samples: Samples) -> Samples:
             return replace(samples, factors=samples.factors / np.where(samples.is_lower, 1, aim))
 
-        kind = ConeSolver if self._uses_cones else OperatorSolver
-        solver: Solver = kind(self._controls, program, scaled(self.samples), start)
+        solver: Solver
+        if self._uses_cones:
+            solver = ConeSolver(self._controls, program, scaled(self.samples), start)
+        else:
+            gram = self._gram if program.amplitudes is None else None
+            solver = OperatorSolver(self._controls, program, scaled(self.samples), start, gram)
         for number in range(_MOST_ROUNDS):
             report_progress("Optimising the weights", 1 - 0.85**number)
             try:
@@ -186,6 +206,14 @@ class Exchange:
             extremes = self._survey.extremes(self._controls.antenna(iterate.unknowns), aim * iterate.level)
             yield iterate, extremes, solver
             solver.add(scaled(self._controls.distinct(extremes.beyond(aim * iterate.level))))
+
+    @cached_property
+    def _gram(self) -> ComplexArray | Spectrum:
+        controls, count = self._controls, len(self.samples)
+        if controls.count <= MOST_DENSE_UNKNOWNS:
+            return dense_gram(controls, self.samples, np.full(count, 1 / count))
+        unusual = controls.distinct(self._survey.unusual(_START_DENSITY, controls.core_component))
+        return sketched_gram(controls, self.samples, unusual)
 
     def _is_allowed(self, program: Program, unknowns: ComplexArray) -> bool:
         return bool(np.linalg.norm(unknowns - program.shortest) <= self._slack * program.radius)

@@ -67,7 +67,7 @@ def slope_rows(controls: AnyControls, theta: float, phi: float) -> ComplexArray:
 
 def shortest_unknowns(equalities: Equalities) -> ComplexArray:
     """The unknowns of least power that meet the equalities."""
-    unknowns = Coordinates(equalities, 1.0).least(np.zeros(equalities.rows.shape[1], complex))
+    unknowns = Coordinates(equalities).least(np.zeros(equalities.rows.shape[1], complex))
     sizes = np.linalg.norm(equalities.rows, axis=1)
     misses = ((equalities.rows @ unknowns).real - equalities.values) / sizes
     if np.linalg.norm(misses) > 1e-7 * np.linalg.norm(equalities.values / sizes):

@@ -75,7 +75,7 @@ def place_nulls(
         starts = [unknowns, *phase_starts(program, row, np.angle(present))]
     else:
         program = beam_program(row, zeros, max_gain_loss_db, cost)
-        unknowns = Coordinates(program.equalities, 1.0).least(present)
+        unknowns = Coordinates(program.equalities).least(present)
         starts = [program.shortest]
     if limits:
         mask = Mask([*limits, Limit(cone(*beam, 0), lower_db=0)] if phase_only else limits)

@@ -6,17 +6,17 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from apertura._inputs import ComplexArray, RealArray
 from apertura.synthesis._controls import AnyControls, JoinedOperator, Labels, SampleOperator
+from apertura.synthesis._gram import dense_gram, with_stiffest
 from apertura.synthesis._program import (
     Coordinates,
     Iterate,
     Phases,
     Program,
+    Spectrum,
     nulled_by_phases,
 )
 from apertura.synthesis._samples import Samples, field_tolerance, lengths
 
-# Up to this many unknowns, a dense Gram matrix preconditions the iteration.
-MOST_DENSE_UNKNOWNS = 1300
 _STEPS_PER_ROUND = 25
 # Softness is the violation that doubles a typical multiplier.
 _FIRST_SOFTNESS, _LAST_SOFTNESS, _HARDENING = 0.1, 0.0125, 0.5
@@ -36,6 +36,7 @@ class OperatorSolver:
     """Each round takes L-BFGS steps on the Lagrangian and then updates its multipliers.
 
     Without a cost, the level is eliminated: it is whatever makes the multipliers sum to 1.
+    `gram` is the samples' mean squared ratio as a form; phase-only programs have none.
     """
 
     # Of the latest evaluation of the Lagrangian.
@@ -43,7 +44,7 @@ class OperatorSolver:
     _updated: tuple[RealArray, float]
 
     def __init__(
-        self, controls: AnyControls, program: Program, samples: Samples, start: ComplexArray
+        self, controls: AnyControls, program: Program, samples: Samples, start: ComplexArray, gram: ComplexArray | Spectrum | None
     ) -> None:
         self._controls = controls
         self._program = program
@@ -61,9 +62,7 @@ class OperatorSolver:
         self._ridge = 0.0
         self._fixed = SampleOperator(controls, samples, self._tolerance())
         self._operator: SampleOperator | JoinedOperator = self._fixed
-        self._gram: ComplexArray | None = None
-        if controls.count <= MOST_DENSE_UNKNOWNS and program.amplitudes is None:
-            self._gram = self._weighted_gram(np.full(len(samples), 1 / len(samples)))
+        self._gram = gram
         if program.cost is None:
             self._level = float(lengths(self._operator.apply(start))[~samples.is_lower].max())
 
@@ -122,7 +121,10 @@ class OperatorSolver:
         """Move the level, and the scale of a shaped beam, to where the active samples lie."""
         shift = float(self._multipliers @ self._violations)
         if self._is_convex:
-            self._level *= max(1 + shift, 1e-3)
+            if self._multipliers.sum() < 0.999:
+                shift = self._program.floor / self._level - 1
+            shift = max(shift, self._program.floor / self._level - 1, -0.999)
+            self._level *= 1 + shift
         else:
             shift = float(np.clip(shift, -0.9, 0.5))
             self._unknowns = self._unknowns / (1 - shift)
@@ -137,11 +139,14 @@ class OperatorSolver:
         self._violations = violations = slopes * ratios - np.sign(slopes)
         stiffness = self._stiffness
         pressures = self._multipliers + stiffness * violations
+        shift = 0.0
         if program.cost is None:
-            pressures -= _common_shift(pressures, stiffness, self._loaded) * stiffness
+            shift = _common_shift(pressures, stiffness, self._loaded)
+            shift = max(shift, program.floor / self._level - 1)
+            pressures -= shift * stiffness
         multipliers = np.maximum(pressures, 0)
         change = multipliers - self._multipliers
-        value = multipliers @ violations - change @ (change / stiffness) / 2
+        value = shift + multipliers @ (violations - shift) - change @ (change / stiffness) / 2
         gradient = self._operator.adjoint(pairs * (multipliers * slopes / (ratios + 1e-100)))
 
         offset = unknowns - program.shortest
@@ -167,34 +172,25 @@ class OperatorSolver:
             gradient += weight * (residual @ rows).conj()
         return float(value), gradient
 
-    def _weighted_gram(self, weights: RealArray) -> ComplexArray:
-        """The matrix of the sum of weights times squared ratios."""
-        chosen = self._samples[weights > 0]
-        scaled = Samples(
-            chosen.vectors, chosen.factors * np.sqrt(weights[weights > 0]), chosen.is_lower
-        )
-        gram = np.zeros((self._controls.count,) * 2, complex, order="F")
-        for block in self._controls.blocks(scaled):
-            for rows in block:
-                if rows.any():
-                    gram = linalg.blas.zherk(1, rows.T, 1, gram, trans=2, overwrite_c=True)
-        return np.asarray(gram + np.triu(gram, 1).conj().T)
-
     def _coordinates(self) -> Coordinates | Phases:
-        program = self._program
-        if program.amplitudes is not None:
+        program, gram, count = self._program, self._gram, self._controls.count
+        if gram is None:
+            assert program.amplitudes is not None
             return Phases(program.amplitudes)
-        if self._gram is None:
-            return Coordinates(program.equalities, float(1 / np.linalg.norm(self._unknowns) ** 2))
-        identity = np.eye(self._controls.count, dtype=complex)
-        metric = self._gram / self._level**2
-        if self._multipliers.any():
-            share = np.where(self._samples.is_lower, 1, self._level**-2)
-            curvatures = self._multipliers + (self._multipliers > 0) * self._stiffness / 2
-            metric = _BACKGROUND * metric + self._weighted_gram(curvatures * share)
-        metric += ((self._radius_multiplier + 0.01) / program.radius**2 + self._ridge) * identity
+        background = (_BACKGROUND if self._loaded.size else 1) / self._level**2
+        diagonal = (self._radius_multiplier + 0.01) / program.radius**2 + self._ridge
+        curvatures = self._multipliers + (self._multipliers > 0) * self._stiffness / 2
+        curvatures *= np.where(self._samples.is_lower, 1, self._level**-2)
+        if isinstance(gram, Spectrum):
+            diagonal += (program.cost is not None) / self._cost_unit
+            rest, values = background * gram.rest + diagonal, background * gram.values + diagonal
+            spectrum = Spectrum(rest, gram.basis, values)
+            stiffest = with_stiffest(spectrum, self._controls, self._samples, curvatures)
+            return Coordinates(program.equalities, stiffest)
+        metric = background * gram + dense_gram(self._controls, self._samples, curvatures)
+        metric[np.diag_indices(count)] += diagonal
         if program.cost:
-            metric += program.cost.times(identity) / self._cost_unit
+            metric += program.cost.dense(count) / self._cost_unit
         return Coordinates(program.equalities, metric)
 
     def bound(self) -> float:

@@ -42,6 +42,9 @@ class Cost:
     def times(self, vector: ComplexArray) -> ComplexArray:
         return vector if self.matrix is None else self.matrix @ vector
 
+    def dense(self, count: int) -> ComplexArray:
+        return np.eye(count, dtype=complex) if self.matrix is None else self.matrix
+
     def __call__(self, unknowns: ComplexArray) -> float:
         offset = unknowns - self.centre
         return float(np.vdot(offset, self.times(offset)).real)
@@ -60,6 +63,8 @@ class Program:
     amplitudes: RealArray | None = None
     # Decibels of excess that one decibel of the unknowns' power must buy to be worth spending.
     thrift: float = 0.0
+    # An excess that need not be undercut. Far under it, the samples would miss the true peaks.
+    floor: float = 0.0
 
     def ridge(self, unknowns: ComplexArray) -> float:
         """The weight of |z|^2 / 2 against the relative excess that `thrift` means near here."""
@@ -88,20 +93,34 @@ class Solver(Protocol):
     def add(self, samples: Samples) -> None: ...
 
 
+@dataclass(frozen=True)
+class Spectrum:
+    """A Hermitian matrix: `values` along the orthonormal columns of `basis`, `rest` across them."""
+
+    rest: float
+    basis: ComplexArray
+    values: RealArray
+
+    def power_times(self, power: float, vector: ComplexArray) -> ComplexArray:
+        parts = (self.values**power - self.rest**power) * (vector.conj() @ self.basis).conj()
+        return np.asarray(self.rest**power * vector + self.basis @ parts)
+
+
 class Coordinates:
     """Real x for the unknowns z that meet the equalities, such that z^H metric z = |x|^2 + c."""
 
     def __init__(
-        self, equalities: Equalities, metric: ComplexArray | float, loading: float = 0.0
+        self, equalities: Equalities, metric: ComplexArray | Spectrum | None = None, loading: float = 0.0
     ) -> None:
         # metric = root root^H, and x is root^H z without the part that the equalities fix.
-        self._root: ComplexArray | float
+        # A Spectrum stands for its own Hermitian root.
+        self._root: ComplexArray | Spectrum
         if isinstance(metric, np.ndarray):
             loaded = np.array(metric, complex)
             loaded[np.diag_indices(len(loaded))] += loading or 1e-14 * np.trace(metric).real
             self._root = np.asfortranarray(interruptibly(lambda: np.linalg.cholesky(loaded)))
         else:
-            self._root = metric**0.5
+            self._root = metric or Spectrum(1, np.empty((equalities.rows.shape[1], 0), complex), np.empty(0))
         sizes = np.linalg.norm(equalities.rows, axis=1)
         rows = [self._solve(row.conj()) for row in equalities.rows / sizes[:, None]]
         whitened = as_pairs_of_reals(np.reshape(rows, equalities.rows.shape))
@@ -122,7 +141,9 @@ class Coordinates:
         return self._free(as_pairs_of_reals(self._solve(gradient)))
 
     def of(self, unknowns: ComplexArray) -> RealArray:
-        return self._free(as_pairs_of_reals(np.dot(unknowns.conj(), self._root).conj()))
+        if isinstance(self._root, Spectrum):
+            return self._free(as_pairs_of_reals(self._root.power_times(0.5, unknowns)))
+        return self._free(as_pairs_of_reals((unknowns.conj() @ self._root).conj()))
 
     def least(self, pull: ComplexArray) -> ComplexArray:
         """The unknowns that minimise z^H metric z - 2 Re(pull^H z)."""
@@ -136,7 +157,7 @@ class Coordinates:
     def _solve(self, vector: ComplexArray, *, adjoint: bool = False) -> ComplexArray:
         if isinstance(self._root, np.ndarray):
             return np.asarray(linalg.blas.ztrsv(self._root, vector, lower=1, trans=2 * adjoint))
-        return vector / self._root
+        return self._root.power_times(-0.5, vector)
 
     def _free(self, x: RealArray) -> RealArray:
         return np.asarray(x - (self._fixed @ x) @ self._fixed)

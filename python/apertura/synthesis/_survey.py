@@ -116,13 +116,23 @@ class Survey:
 
     def coarse(self, density: float) -> Samples:
         """The mask at `density` samples per lobe, for a solver to start from."""
-        grid = _Grid(self.shape, density)
-        # Rings near the poles need fewer points.
-        counts = np.ceil(8 + (len(grid.azimuth) - 8) * np.sin(grid.polar)).astype(int)
-        azimuths = np.concatenate([np.arange(count) * (2 * np.pi / count) for count in counts])
-        vectors = polar_vectors(self.shape.frame, np.repeat(grid.polar, counts), azimuths)
+        vectors = self._spread(density)
         interiors = [bound.at(vectors[bound.region._holds(vectors)]) for bound in self._bounds]
         return Samples.joined([*interiors, *self._edges(4 * density, 5)])
+
+    def unusual(self, density: float, component: CoreComponent) -> Samples:
+        """Directions that are bounded much more or much less tightly than most."""
+        spread = self._spread(density)
+        spread = spread[self.shape.visible._holds(spread)]
+        vectors = np.concatenate([spread, *(arc.vectors for arc in self._edges(density, 9))])
+        tightness = np.zeros(len(vectors))
+        for bound in self._bounds:
+            inside = bound.region._holds(vectors)
+            factors = np.abs(bound.at(vectors[inside]).factors).max(axis=0)
+            tightness[inside] = np.maximum(tightness[inside], factors)
+        usual = np.median(tightness[: len(spread)])
+        chosen = (tightness > 3 * usual) | (3 * tightness < usual)
+        return Samples.at(as_directions(vectors[chosen]), component)
 
     def extremes(self, antenna: _core.radiation.Antenna, level: float | None = None) -> Extremes:
         """With a `level`, for a beam of about 1 V, maxima well under it may be left out."""
@@ -147,6 +157,13 @@ class Survey:
                 found.append(self._climb(ratios_at, bound, scores, least))
         samples = Samples.joined([part.samples for part in found])
         return Extremes(samples, np.concatenate([part.ratios for part in found]))
+
+    def _spread(self, density: float) -> RealArray:
+        """A grid with fewer points on the rings near its poles."""
+        grid = _Grid(self.shape, density)
+        counts = np.ceil(8 + (len(grid.azimuth) - 8) * np.sin(grid.polar)).astype(int)
+        azimuths = np.concatenate([np.arange(count) * (2 * np.pi / count) for count in counts])
+        return polar_vectors(self.shape.frame, np.repeat(grid.polar, counts), azimuths)
 
     def _edges(self, density: float, least: int) -> Iterator[Samples]:
         step = np.pi / (density * self.shape.polar_degree)
