@@ -1,5 +1,6 @@
 """1,000 trials of a 32 x 32 array against phased-array-modeling, of which a sample is timed."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -45,12 +46,14 @@ def rows() -> Iterator[list[object]]:
         ("91 x 181", GRID, ALL_ERRORS),
         ("cut of 721", CUT, WEIGHT_ERRORS),
     ):
-        ours = best_time(partial(hardware.monte_carlo, ARRAY, errors, *angles, trials=TRIALS))
+        start = time.perf_counter()
+        hardware.monte_carlo(ARRAY, errors, *angles, trials=TRIALS)
+        ours = time.perf_counter() - start
         theirs = TRIALS * best_time(partial(peer_trial, errors, *angles))
         kinds = "amplitude, phase" + (", position" if errors.position else "")
         yield [name, kinds, ours, round(theirs), round(theirs / ours)]
 
 
 if __name__ == "__main__":
-    print("The peer's time is 1,000 times its best single trial; ours includes the percentiles.")
+    print("The peer's time is 1,000 times its best single trial; ours is one whole run.")
     print_table(["Directions", "Errors", "Apertura (s)", "Peer (s)", "Speed-up"], rows())

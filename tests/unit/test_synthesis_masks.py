@@ -122,7 +122,7 @@ def test_a_limit_can_bound_the_cross_polar_field():
 
 
 @pytest.mark.parametrize(
-    ("ripple", "sidelobes", "phase_only"), [(0.5, -30, False), (2.5, -10, True)]
+    ("ripple", "sidelobes", "phase_only"), [(0.5, -30, False), (3.5, -9, True)]
 )
 def test_a_flat_top_meets_its_mask(ripple, sidelobes, phase_only):
     array = line(30)

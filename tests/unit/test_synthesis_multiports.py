@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import apertura as ap
 from apertura import synthesis
@@ -100,6 +101,20 @@ def test_the_operator_takes_over_if_clarabel_fails(monkeypatch):
     assert level == pytest.approx(wanted, abs=0.02)
     with pytest.raises(ap.ConvergenceError):
         synthesis.low_sidelobe(line(12), 90, 0, 15, method="cone")
+
+
+def test_a_design_leaves_the_blas_threads_as_they_were():
+    during = []
+
+    def blas_threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before = blas_threads()
+        with ap.progress(lambda stage, _: "weights" in stage and during.append(blas_threads())):
+            synthesis.low_sidelobe(line(8), 90, 0, 20)
+        assert blas_threads() == before
+    assert during[0] == {1}
 
 
 def test_designs_that_cannot_fit_are_refused():

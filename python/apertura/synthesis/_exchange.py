@@ -13,12 +13,13 @@ from apertura._runtime import report_progress
 from apertura.radiation._multiport import Multiport
 from apertura.synthesis._cone_solver import MOST_UNKNOWNS, ConeSolver
 from apertura.synthesis._controls import AnyControls
+from apertura.synthesis._gram import MOST_DENSE_UNKNOWNS, dense_gram, sketched_gram
 from apertura.synthesis._mask import Mask
 from apertura.synthesis._operator_solver import OperatorSolver
-from apertura.synthesis._gram import MOST_DENSE_UNKNOWNS, dense_gram, sketched_gram
 from apertura.synthesis._program import Iterate, Program, Solver, Spectrum
 from apertura.synthesis._samples import Samples
 from apertura.synthesis._survey import Extremes, Survey
+from apertura.synthesis._threads import serial_blas
 
 Method = Literal["auto", "cone", "operator"]
 
@@ -103,6 +104,7 @@ class Exchange:
                 "main lobe or a larger region"
             )
 
+    @serial_blas()
     def lowest(self, program: Program, starts: Iterable[ComplexArray], enough: float) -> Outcome:
         """The least excess over the mask, or the first that is at most `enough`."""
         best = self._search(program, starts, enough)
@@ -113,6 +115,7 @@ class Exchange:
             )
         return best
 
+    @serial_blas()
     def cheapest(
         self, program: Program, starts: Iterable[ComplexArray], beam: tuple[float, float] | None
     ) -> ComplexArray:
@@ -125,6 +128,8 @@ class Exchange:
         # Aim a little under the mask, so that the result meets it between the samples too.
         aim = max(1 / self._slack, np.sqrt(found.excess))
         if aim >= 1:
+            if (miss := decibels(found.excess)) > 0.01:
+                warn(f"the mask is barely within reach, and is missed by {miss:.2f} dB; relax it")
             return found.unknowns
 
         best_unknowns, costs, bound = found.unknowns, [], 0.0
@@ -203,7 +208,9 @@ class Exchange:
                 self._uses_cones = self._may_switch = False
                 yield from self._rounds(program, start, aim)
                 return
-            extremes = self._survey.extremes(self._controls.antenna(iterate.unknowns), aim * iterate.level)
+            extremes = self._survey.extremes(
+                self._controls.antenna(iterate.unknowns), aim * iterate.level
+            )
             yield iterate, extremes, solver
             solver.add(scaled(self._controls.distinct(extremes.beyond(aim * iterate.level))))
 

@@ -1,7 +1,7 @@
 """Large or non-convex designs by an augmented Lagrangian, which needs only operator products."""
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import optimize
 from scipy.sparse.linalg import LinearOperator, cg
 
 from apertura._inputs import ComplexArray, RealArray
@@ -44,7 +44,12 @@ class OperatorSolver:
     _updated: tuple[RealArray, float]
 
     def __init__(
-        self, controls: AnyControls, program: Program, samples: Samples, start: ComplexArray, gram: ComplexArray | Spectrum | None
+        self,
+        controls: AnyControls,
+        program: Program,
+        samples: Samples,
+        start: ComplexArray,
+        gram: ComplexArray | Spectrum | None,
     ) -> None:
         self._controls = controls
         self._program = program

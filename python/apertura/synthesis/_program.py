@@ -110,7 +110,10 @@ class Coordinates:
     """Real x for the unknowns z that meet the equalities, such that z^H metric z = |x|^2 + c."""
 
     def __init__(
-        self, equalities: Equalities, metric: ComplexArray | Spectrum | None = None, loading: float = 0.0
+        self,
+        equalities: Equalities,
+        metric: ComplexArray | Spectrum | None = None,
+        loading: float = 0.0,
     ) -> None:
         # metric = root root^H, and x is root^H z without the part that the equalities fix.
         # A Spectrum stands for its own Hermitian root.
@@ -120,7 +123,9 @@ class Coordinates:
             loaded[np.diag_indices(len(loaded))] += loading or 1e-14 * np.trace(metric).real
             self._root = np.asfortranarray(interruptibly(lambda: np.linalg.cholesky(loaded)))
         else:
-            self._root = metric or Spectrum(1, np.empty((equalities.rows.shape[1], 0), complex), np.empty(0))
+            self._root = metric or Spectrum(
+                1, np.empty((equalities.rows.shape[1], 0), complex), np.empty(0)
+            )
         sizes = np.linalg.norm(equalities.rows, axis=1)
         rows = [self._solve(row.conj()) for row in equalities.rows / sizes[:, None]]
         whitened = as_pairs_of_reals(np.reshape(rows, equalities.rows.shape))

@@ -153,7 +153,9 @@ class Survey:
             if len(interior):
                 scores = np.full(inside.shape, -np.inf)
                 scores[inside] = _scores(interior, values)
-                least = -np.inf if bound.is_lower else _PROMISING * min(scores.max(), level or np.inf)
+                least = (
+                    -np.inf if bound.is_lower else _PROMISING * min(scores.max(), level or np.inf)
+                )
                 found.append(self._climb(ratios_at, bound, scores, least))
         samples = Samples.joined([part.samples for part in found])
         return Extremes(samples, np.concatenate([part.ratios for part in found]))
@@ -171,7 +173,11 @@ class Survey:
             yield from map(bound.at, bound.region._edges(step, least))
 
     def _climb(
-        self, ratios_at: Callable[[Samples], RealArray], bound: _Bound, scores: RealArray, least: float
+        self,
+        ratios_at: Callable[[Samples], RealArray],
+        bound: _Bound,
+        scores: RealArray,
+        least: float,
     ) -> Extremes:
         """Compass search from each local maximum of the grid, with steps that halve."""
         grid = self._grid

@@ -13,6 +13,7 @@ from apertura.synthesis._region import BoolArray, Region
 from apertura.synthesis._samples import Samples, lengths
 from apertura.synthesis._sidelobes import sidelobe_limit
 from apertura.synthesis._survey import Survey
+from apertura.synthesis._threads import serial_blas
 from apertura.synthesis._vectors import as_directions
 
 _DENSITY = 3.0
@@ -24,6 +25,7 @@ _TABU_STEPS = 7
 _WATCHED = 1500
 
 
+@serial_blas()
 def thin(
     multiport: AnyMultiport,
     theta: float,
