@@ -132,6 +132,16 @@ def test_the_sidelobe_of_a_solid_array_is_its_second_maximum(seed):
     assert array.sidelobe_level_db() == pytest.approx(second - peak, abs=1e-6)
 
 
+def test_samples_of_a_flat_array_keep_their_mirror_beam_but_a_back_lobe_counts():
+    theta, phi = np.arange(181.0), np.arange(0, 360, 2)
+    field, _ = lattice(10, 10).steer(20, 0).field(theta[:, None], phi)
+    flat = ap.SampledPattern(theta, phi, field, None, F)
+    backed = ap.SampledPattern(theta, phi, field * (1 - theta[:, None] / 400), None, F)
+    assert flat.sidelobe_level_db() == pytest.approx(TEN_UNIFORM_DB, abs=1e-2)
+    assert flat.cut(phi=0).sidelobe_level_db == pytest.approx(TEN_UNIFORM_DB, abs=1e-2)
+    assert backed.sidelobe_level_db() == pytest.approx(20 * np.log10(0.6 / 0.95), abs=1e-2)
+
+
 def test_a_partial_pattern():
     part = lattice(10, 10).sample(np.arange(0, 40, 0.5), np.arange(0, 360, 2))
     assert part.sidelobe_level_db() == pytest.approx(TEN_UNIFORM_DB, abs=1e-3)

@@ -31,7 +31,8 @@ def layout(
         ports = source._handle.port_positions()
         if ports is None:
             raise ValueError("the ports of this antenna have no positions; pass them as source")
-        source, weights = ports, source.weights if weights is None else weights
+        weights = source.weights if weights is None else weights
+        source = ports
     positions = require_finite("positions", as_positions(source))
     colours, label = _colours(weights, len(positions), is_phase)
 

@@ -81,6 +81,7 @@ std::optional<double> sidelobe_level_db(const Antenna& antenna,
 /// The copies of a beam that the shape of an antenna forces on it. At most one member is set.
 struct BeamSymmetry {
   /// The unit normal of a flat antenna: one whose half-thickness is at most 1 / 8 wavelength.
+  /// An antenna that is one part, as a sampled pattern is, is flat if its pattern is even in z.
   std::optional<Vector3> mirror_normal;
   /// The unit axis of a line, or of a pattern that is symmetric about one.
   std::optional<Vector3> cone_axis;

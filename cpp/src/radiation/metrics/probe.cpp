@@ -37,8 +37,20 @@ double Probe::harmonics_about(const Vector3& axis) const {
   return wavenumber_ * radius_about_axis(outline_.centres, geometry_.centre, axis);
 }
 
+bool Probe::is_even_in_z() const {
+  // Steps that share no period with a lattice or a table of samples.
+  const RealVector theta = RealVector::LinSpaced(30, 1.3, 88.1);
+  const RealVector phi = RealVector::LinSpaced(36, 1.7, 349.3);
+  const RealVector above = magnitudes(Directions::grid(theta, phi));
+  const RealVector below = magnitudes(Directions::grid(180 - theta.array(), phi));
+  // Files round their levels to about 0.01 dB.
+  constexpr double mismatch = 1e-2;
+  return above.minCoeff() != gap && (above - below).norm() < mismatch * above.norm();
+}
+
 BeamSymmetry Probe::symmetry() const {
   if (outline_.symmetry_axis) return {std::nullopt, outline_.symmetry_axis};
+  if (geometry_.radius == 0 && is_even_in_z()) return {Vector3::UnitZ(), std::nullopt};
   const Vector3 size = wavenumber_ * geometry_.half_size;
   const auto is_thin = [&](Index side) {
     constexpr double eighth_wavelength = pi / 4 * (1 + 1e-9);

@@ -41,6 +41,8 @@ class Probe {
   double harmonics_about(const Vector3& axis) const;
 
  private:
+  bool is_even_in_z() const;
+
   const Antenna& antenna_;
   Component component_;
   double wavenumber_;

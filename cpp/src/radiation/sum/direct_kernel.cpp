@@ -14,7 +14,8 @@ constexpr Count in_flight = 4;
 constexpr Count chunk = 96;
 
 struct Accumulator {
-  Batch cos_re{0.0}, cos_im{0.0}, sin_re{0.0}, sin_im{0.0};
+  // Not Batch{0.0}: xsimd 8 takes braces for a list of all lanes, and reads past its end.
+  Batch cos_re = Batch(0.0), cos_im = Batch(0.0), sin_re = Batch(0.0), sin_im = Batch(0.0);
 
   void add(const SinCos& phasor, Batch re, Batch im) {
     cos_re = xsimd::fma(phasor.cos, re, cos_re);
