@@ -89,6 +89,18 @@ def test_levels_alone_go_only_into_a_table(tmp_path):
         write_pattern(tmp_path / "a.ffd", pattern)
 
 
+def test_an_array_of_levels_gains_no_phase(tmp_path):
+    element = sampled_dipole(THETA, PHI, has_phase=False)
+    with pytest.warns(ap.AperturaWarning, match="no phase"):
+        array = ap.Array(ap.layouts.linear(2, 0.05) + 0.1, FREQUENCY, element=element)
+    write_pattern(tmp_path / "a.csv", array, step=10)
+    for copy in (array.sample(THETA, PHI), read_pattern(tmp_path / "a.csv")):
+        assert not copy.has_phase
+        assert copy.directivity_dbi(30, 30) == pytest.approx(
+            array.directivity_dbi(30, 30), abs=1e-4
+        )
+
+
 def test_a_coarse_grid_is_reported(tmp_path):
     array = ap.Array(ap.layouts.linear(40, 0.15), FREQUENCY)
     with pytest.warns(ap.AperturaWarning, match="smaller step"):

@@ -15,6 +15,7 @@ from apertura import Antenna, SampledPattern
 from apertura._inputs import RealArray, as_choice
 from apertura._runtime import report_progress
 from apertura.radiation._folding import Grid
+from apertura.radiation._sampled import knows_phase
 
 from ._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN
 from ._export_grid import export_axes, export_samples, is_even
@@ -139,7 +140,7 @@ def _csv_columns(source: _Source, theta: RealArray, phi: RealArray) -> dict[str,
         "gain": source.accepted,
         "realized_gain": source.incident,
     }
-    if not isinstance(source.antenna, SampledPattern) or source.antenna.has_phase:
+    if knows_phase(source.antenna):
         names = ("re_etheta_v", "im_etheta_v", "re_ephi_v", "im_ephi_v")
         columns |= dict(zip(names, _parts(grid), strict=True))
     elif not any(powers.values()):

@@ -34,6 +34,15 @@ def as_angle_axis(name: str, value: ArrayLike) -> RealArray:
     return axis
 
 
+def knows_phase(antenna: Antenna) -> bool:
+    """False for a pattern of levels, and for what is built from one."""
+    try:
+        antenna._require_phase("the phase")
+    except ValueError:
+        return False
+    return True
+
+
 def _optional_positive(name: str, value: float | None) -> float | None:
     return None if value is None else as_positive(name, value)
 
@@ -250,9 +259,10 @@ class SampledPattern(Antenna, kind="radiation.sampled_pattern"):
                 settings["radiated_power"] = antenna.radiated_power
         else:
             centres = source.outline().centres
-            frequency = antenna.frequency
+            frequency, has_phase = antenna.frequency, knows_phase(antenna)
             settings = {
-                "centre": (centres.min(axis=0) + centres.max(axis=0)) / 2,
+                "has_phase": has_phase,
+                "centre": has_phase * (centres.min(axis=0) + centres.max(axis=0)) / 2,
                 "radiated_power": antenna.radiated_power,
                 "incident_power": antenna.incident_power,
             }

@@ -14,6 +14,7 @@ from apertura.cli._schema import Angle, Angles, Decibels, Section, Stage
 from apertura.cli.sections._pictures import Pictures
 from apertura.io import write_weights
 from apertura.radiation._figures import Cut, Peak
+from apertura.radiation._sampled import knows_phase
 
 ON_AXIS = 0.02  # beamwidths; a cut that misses the peak by this is under 0.1 % narrower
 LINEAR_AXIAL_RATIO_DB = 30  # above this the axial ratio says nothing that a designer needs
@@ -22,14 +23,6 @@ LINEAR_AXIAL_RATIO_DB = 30  # above this the axial ratio says nothing that a des
 def _cut_table(job: Job, name: str, title: str, cut: Cut) -> None:
     columns = {"angle_deg": cut.angles, "directivity_dbi": cut.directivity_dbi}
     job.table(name, title, columns | {"level_db": cut.level_db})
-
-
-def _has_phase(antenna: Antenna) -> bool:
-    try:
-        antenna._require_phase("the polarisation")
-    except ValueError:
-        return False
-    return True
 
 
 def _add_array_gain(job: Job, array: Array, peak: Peak) -> None:
@@ -139,7 +132,7 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
 
     def _add_polarization(self, job: Job, peak: Peak) -> None:
         antenna = job.antenna
-        if not _has_phase(antenna):
+        if not knows_phase(antenna):
             return
         ratio = antenna.axial_ratio_db(peak.theta, peak.phi)
         if ratio < LINEAR_AXIAL_RATIO_DB:
