@@ -1,12 +1,15 @@
 """ap.array_factor beside FINUFFT, ducc0, phased-array-modeling and NumPy."""
 
+import argparse
 import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import phased_array
+from matplotlib.figure import Figure
 
 import apertura as ap
 from _timing import best_time, print_table
@@ -88,12 +91,33 @@ def other_jobs(workloads: list[Workload]) -> Iterator[Row]:
     yield from map(many_frequencies, workloads[:2])
 
 
+def plot(tables: dict[float, list[Row]], path: Path) -> None:
+    figure = Figure(figsize=(7, 3), layout="constrained")
+    axes = figure.add_subplot(
+        ylabel="Times faster", title="Against the faster of FINUFFT and ducc0"
+    )
+    for offset, (tol, rows) in zip((-0.2, 0.2), tables.items(), strict=True):
+        places = np.arange(len(rows))
+        bars = axes.bar(places + offset, [row[4] for row in rows], 0.4, label=f"tol {tol:.0e}")
+        axes.bar_label(bars, fmt="%.1f")
+        axes.set_xticks(places, [str(row[0]) for row in rows])
+    axes.axhline(1, color="black", linewidth=0.8)
+    axes.margins(y=0.12)
+    axes.legend()
+    figure.savefig(path, dpi=110)
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plot", type=Path, help="also draw the ratios in this file")
+    picture = parser.parse_args().plot
     workloads = standard()
     columns = ["ours, ms", "peer", "peer, ms", "times faster"]
-    for tol in (1e-9, 1e-4):
-        heading = [f"tol {tol:g}", *columns, "our error", "peer's error"]
-        print_table(heading, against_nufft(workloads, tol))
+    tables = {tol: list(against_nufft(workloads, tol)) for tol in (1e-9, 1e-4)}
+    for tol, rows in tables.items():
+        print_table([f"tol {tol:.0e}", *columns, "our error", "peer's error"], rows)
+    if picture:
+        plot(tables, picture)
     print_table(["job", *columns], other_jobs(workloads))
 
 
