@@ -3,7 +3,6 @@
 #include "array/array_field.hpp"
 #include "array/array_power.hpp"
 #include "radiation/require.hpp"
-#include "radiation/sum/rounding.hpp"
 
 namespace apertura {
 namespace {
@@ -42,7 +41,6 @@ ComplexVector Array::array_factor(const Directions& directions, double tol) cons
 }
 
 RealVector Array::array_gain_db(const Directions& directions) const {
-  const detail::ToleranceWithMargin margin;
   return 10 * (array_factor(directions, 1e-11).array().abs2() / weights().squaredNorm()).log10();
 }
 

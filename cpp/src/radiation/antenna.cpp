@@ -2,7 +2,6 @@
 
 #include "numerics/check.hpp"
 #include "radiation/sphere_integral.hpp"
-#include "radiation/sum/rounding.hpp"
 
 namespace apertura {
 namespace {
@@ -12,7 +11,6 @@ RealVector gain_dbi(const Antenna& antenna, const Directions& directions, Compon
                     double power) {
   // Tighter than the default, so that sidelobes 100 dB down keep their digits.
   constexpr double tol = 1e-11;
-  const detail::ToleranceWithMargin margin;
   const RealVector squared =
       squared_magnitude(antenna.field(directions, tol), directions, component);
   return 10 * (squared.array() * (2 * pi / (free_space_impedance * power))).log10();

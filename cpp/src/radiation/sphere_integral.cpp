@@ -5,7 +5,6 @@
 
 #include "numerics/check.hpp"
 #include "numerics/parallel.hpp"
-#include "radiation/sum/rounding.hpp"
 
 namespace apertura::detail {
 
@@ -43,7 +42,6 @@ SphereIntegral integrate(const SphereRule& rule, const Integrand& integrand,
 SphereIntegral mutual_power(const Antenna& a, const Antenna& b, const SphereRule& rule,
                             const IntegrationOptions& options) {
   constexpr double tol = 1e-11;
-  const ToleranceWithMargin margin;
   const Integrand integrand = [&](const Directions& directions, const RealVector& weights,
                                   ComplexMatrix& sum) {
     if (sum.size() == 0) sum.setZero(1, 1);

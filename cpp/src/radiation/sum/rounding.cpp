@@ -6,19 +6,10 @@
 #include "numerics/parallel.hpp"
 
 namespace apertura::detail {
-namespace {
-
-thread_local int margins_in_force = 0;
-
-}  // namespace
-
-ToleranceWithMargin::ToleranceWithMargin() { ++margins_in_force; }
-
-ToleranceWithMargin::~ToleranceWithMargin() { --margins_in_force; }
 
 double phase_rounding(const Cloud& cloud, double frequency, double tol) {
   const double rounding = 4e-16 * wavenumber(frequency) * cloud.reach();
-  if (rounding <= tol || (margins_in_force > 0 && rounding < 1e-7)) return rounding;
+  if (rounding <= tol) return rounding;
   const std::string cause =
       text(std::setprecision(3), "sources lie up to ", cloud.reach() / wavelength(frequency),
            " wavelengths from the origin, where rounding in their phases ");
