@@ -71,7 +71,7 @@ def test_turning_array_elements_and_direction_together_changes_nothing(element, 
     assert_allclose(vector_field(turned, r @ turn.T), vector_field(array, r) @ turn.T, atol=1e-7)
 
 
-@pytest.mark.parametrize("element", POLARIZED[:6], ids=repr)
+@pytest.mark.parametrize("element", POLARIZED[:7], ids=repr)
 def test_thousands_of_turns_about_one_boresight(element):
     """Large requests mix a few array factors; one this tight goes element by element."""
     rng = np.random.default_rng(4)
