@@ -48,9 +48,8 @@ def test_singular_near_and_far_integrals(height):
     halves = [(1, CORNERS[[2, 0, 1]]), (-1, CORNERS[[3, 0, 1]])]
     truth = sum(a * b * reaction(p, q + shift) for a, p in halves for b, q in halves)
     block = _core.coupling.impedance_block(PAIR._handle, shift, F)
-    # Beyond the reach of the closed forms, three-point rules leave 1e-5 of the own impedance.
-    print(height, truth, abs(block[0, 0] - truth))
-    assert block[0, 0] == pytest.approx(truth, rel=2e-3, abs=5e-3)
+    # Beyond the reach of the closed forms, three-point rules leave 2e-5 of the own impedance.
+    assert block[0, 0] == pytest.approx(truth, rel=1e-3, abs=5e-3)
 
 
 @pytest.mark.parametrize("level", ["baseline", "avx2"])

@@ -56,6 +56,12 @@ def test_approximations_know_their_error():
     assert 0.05 < errors["kronecker"] < errors["isolated"] / 2
 
 
+def test_positions_rounded_in_a_file_are_still_a_lattice():
+    positions = grid(5, 4, 0.55 + np.pi / 100, 0.5 + np.e / 100) + 1 / 3
+    exact, rounded = (solve(dipole(), p, F, "kronecker") for p in (positions, positions.round(5)))
+    assert relative(patterns(rounded), patterns(exact)) < 1e-3
+
+
 def test_nulls_of_the_isolated_current_do_no_harm():
     turn = Rotation.from_euler("z", 45, degrees=True)
     predicted, full = (

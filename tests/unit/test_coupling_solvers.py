@@ -129,6 +129,14 @@ def test_large_array_solves_only_what_is_asked():
     assert full.radiated_power == pytest.approx(accepted, rel=1e-4)
 
 
+def test_all_ports_of_a_large_array_are_solved_once():
+    solved = solve(dipole(4), grid(25, 25, 0.55, 0.5), F).steer(10, 0)
+    on_demand = solved.active_reflection()
+    assert np.abs(solved.s - solved.s.T).max() < 1e-2
+    assert solved._handle.port_currents is not None
+    np.testing.assert_allclose(solved.active_reflection(), on_demand, atol=1e-4)
+
+
 def test_lattice_and_general_paths_agree():
     positions = grid(9, 8, 0.55, 0.5, 0.25)
     nudged = positions + np.random.default_rng(0).normal(size=positions.shape) * 1e-9

@@ -85,7 +85,7 @@ void add_singular(const Surface& surface, const std::vector<Triangle>& sources, 
     reach[t] = singular_reach * tests[t].longest_edge();
   }
   std::vector<std::vector<Correction>> corrections(count);
-  parallel_for(count, 32, [&](Index begin, Index end) {
+  parallel_for(count, 8, [&](Index begin, Index end) {
     for (Index s = begin; s < end; ++s) {
       if (!carries_current(surface, s)) continue;
       const Eigen::RowVector3d centroid = sources[s].centroid();

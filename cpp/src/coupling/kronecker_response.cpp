@@ -20,7 +20,7 @@ const Lattice& rectangle_of(const Structure& structure) {
   } else if (lattice->sizes[0] * lattice->sizes[1] != structure.elements()) {
     fault = "the positions leave sites of their lattice empty";
   } else if (std::min(lattice->sizes[0], lattice->sizes[1]) > 1 &&
-             std::abs(lattice->steps[0].normalized().dot(lattice->steps[1].normalized())) > 1e-6) {
+             std::abs(lattice->steps[0].normalized().dot(lattice->steps[1].normalized())) > 1e-3) {
     fault = "the lattice is skewed";
   } else {
     return *lattice;

@@ -35,7 +35,7 @@ void orient(Lattice& lattice) {
 
 }  // namespace
 
-Placement::Placement(std::vector<Pose> poses, bool has_ground, double slack)
+Placement::Placement(std::vector<Pose> poses, bool has_ground, double slack, double site_slack)
     : poses_(std::move(poses)) {
   Positions positions(size(), 3);
   for (Index e = 0; e < size(); ++e) {
@@ -57,7 +57,7 @@ Placement::Placement(std::vector<Pose> poses, bool has_ground, double slack)
            Eigen::RowVector2i::Zero(),
            0});
   } else if (is_turned_alike_ && level_count() == 1) {
-    if (auto found = find_lattice(positions)) adopt(*std::move(found));
+    if (auto found = find_lattice(positions, site_slack)) adopt(*std::move(found));
   }
 }
 

@@ -19,8 +19,8 @@ struct Link {
 /// Equal elements on a lattice have a link for each offset; otherwise each ordered pair has one.
 class Placement {
  public:
-  /// `slack` is the difference in height, in metres, that counts as none.
-  Placement(std::vector<Pose> poses, bool has_ground, double slack);
+  /// Heights within `slack` count as equal, and points within `site_slack` of a lattice as on it.
+  Placement(std::vector<Pose> poses, bool has_ground, double slack, double site_slack);
 
   Index size() const { return static_cast<Index>(poses_.size()); }
   const Pose& pose(Index element) const { return poses_[element]; }

@@ -27,6 +27,9 @@ class Response {
                         double tol) const;
   virtual Fields port_fields(const Directions& directions) const;
 
+  /// Lets a response that solves on demand solve every port once, and keep the currents.
+  virtual void expect_all_ports() const {}
+
   /// Nothing if the method has no estimate of its own.
   virtual std::optional<double> error_estimate() const { return std::nullopt; }
   virtual const coupling::PortCurrents* port_currents() const { return nullptr; }

@@ -30,11 +30,13 @@ std::optional<Interpolation> interpolate(RealMatrix columns, double tol, Index l
     const auto rank = static_cast<Index>(chosen.size());
     if (rank == limit) return std::nullopt;
     const RealVector axis = columns.col(pivot).normalized();
-    for (Index j = 0; j < columns.cols(); ++j) {
-      factor(j, rank) = axis.dot(columns.col(j));
-      columns.col(j) -= factor(j, rank) * axis;
-      left[j] = columns.col(j).squaredNorm();
-    }
+    parallel_for(columns.cols(), 1 + 32768 / columns.rows(), [&](Index begin, Index end) {
+      for (Index j = begin; j < end; ++j) {
+        factor(j, rank) = axis.dot(columns.col(j));
+        columns.col(j) -= factor(j, rank) * axis;
+        left[j] = columns.col(j).squaredNorm();
+      }
+    });
     chosen.push_back(pivot);
   }
   const auto rank = static_cast<Index>(chosen.size());

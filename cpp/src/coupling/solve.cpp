@@ -1,39 +1,16 @@
 #include "apertura/coupling/solve.hpp"
 
-#include <mutex>
-
 #include "coupling/block_system.hpp"
+#include "coupling/lazy.hpp"
 #include "coupling/response.hpp"
 #include "radiation/require.hpp"
 
 namespace apertura::coupling {
 namespace {
 
+using detail::Lazy;
 using detail::SharedResponse;
 using detail::SharedStructure;
-
-/// A value made on first use. No lock is held meanwhile, so a second thread can still be stopped.
-template <class Value>
-class Lazy {
- public:
-  const Value* peek() const {
-    const std::lock_guard<std::mutex> lock(mutex_);
-    return value_.get();
-  }
-
-  template <class Make>
-  const Value& get(const Make& make) const {
-    if (const Value* known = peek()) return *known;
-    auto made = std::make_unique<Value>(make());
-    const std::lock_guard<std::mutex> lock(mutex_);
-    if (!value_) value_ = std::move(made);
-    return *value_;
-  }
-
- private:
-  mutable std::mutex mutex_;
-  mutable std::unique_ptr<Value> value_;
-};
 
 /// What all excitations of one array share.
 struct Model {
@@ -65,6 +42,7 @@ class Solved final : public CoupledArray {
     return model_->s.get([&] {
       detail::require_memory(detail::bytes_of(port_count(), 4 * port_count()),
                              detail::text("a scattering matrix of ", port_count(), " ports"));
+      response().expect_all_ports();
       return reflect(ComplexMatrix::Identity(port_count(), port_count()));
     });
   }
@@ -160,6 +138,7 @@ class Solved final : public CoupledArray {
     detail::require_room_for_fields(directions.size(), port_count());
     if (directions.size() == 0)
       return {ComplexMatrix(0, port_count()), ComplexMatrix(0, port_count())};
+    response().expect_all_ports();
     return response().port_fields(directions);
   }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "coupling/lazy.hpp"
 #include "coupling/projection.hpp"
 #include "coupling/response.hpp"
 #include "coupling/sampling.hpp"
@@ -12,15 +13,19 @@
 namespace apertura::detail {
 namespace {
 
+ComplexMatrix superpose(const coupling::PortCurrents& ports, const ComplexMatrix& incident) {
+  require_memory(bytes_of(ports.coefficients.rows(), incident.cols()),
+                 text("holding the currents of ", incident.cols(), " excitations"));
+  return product(Op::none, ports.coefficients, Op::none, incident);
+}
+
 class StoredResponse final : public Response {
  public:
   StoredResponse(const SharedStructure& structure, coupling::PortCurrents currents)
       : Response(structure, currents.basis), currents_(std::move(currents)) {}
 
   ComplexMatrix coefficients(const ComplexMatrix& incident) const override {
-    require_memory(bytes_of(currents_.coefficients.rows(), incident.cols()),
-                   text("holding the currents of ", incident.cols(), " excitations"));
-    return product(Op::none, currents_.coefficients, Op::none, incident);
+    return superpose(currents_, incident);
   }
   std::optional<double> error_estimate() const override { return currents_.error_estimate; }
   const coupling::PortCurrents* port_currents() const override { return &currents_; }
@@ -47,13 +52,26 @@ class OnDemandResponse final : public Response {
       : Response(structure, std::move(basis)), equations_(std::move(equations)), error_(error) {}
 
   ComplexMatrix coefficients(const ComplexMatrix& incident) const override {
+    if (const coupling::PortCurrents* ports = kept_.peek()) return superpose(*ports, incident);
     return equations_.solve(structure(), incident);
   }
+
+  void expect_all_ports() const override {
+    const Index ports = structure().ports();
+    if (bytes_of(equations_.system->size(), ports) > 1e9) return;
+    kept_.get([&] {
+      return coupling::PortCurrents{basis(), coefficients(ComplexMatrix::Identity(ports, ports)),
+                                    error_};
+    });
+  }
+
   std::optional<double> error_estimate() const override { return error_; }
+  const coupling::PortCurrents* port_currents() const override { return kept_.peek(); }
 
  private:
   Equations equations_;
   double error_;
+  Lazy<coupling::PortCurrents> kept_;
 };
 
 SharedResponse respond(const SharedStructure& structure, ComplexMatrix basis, Equations equations,

@@ -11,9 +11,18 @@
 namespace apertura::detail {
 namespace {
 
-Placement place(const coupling::Element& element, const Positions& positions,
+double diagonal_of(const coupling::Element& element) {
+  const Positions& vertices = element.vertices();
+  return (vertices.colwise().maxCoeff() - vertices.colwise().minCoeff()).norm();
+}
+
+Placement place(const coupling::Element& element, const Positions& positions, double frequency,
                 const coupling::Options& options) {
   require_positions(positions);
+  require_positive("frequency", frequency);
+  if (!(options.tol >= 1e-8 && options.tol < 1)) {
+    fail("tol is ", options.tol, "; give a relative error from 1e-8 to below 1");
+  }
   const auto turns = static_cast<Index>(options.rotations.size());
   if (turns != 0 && turns != positions.rows()) {
     fail("rotations has ", turns, " matrices, but there are ", positions.rows(), " positions");
@@ -30,9 +39,12 @@ Placement place(const coupling::Element& element, const Positions& positions,
     // One Newton step makes a rounded matrix orthonormal to nearly all digits.
     poses[e].rotation = turn * (3 * Matrix3::Identity() - square) / 2;
   }
-  const Positions& vertices = element.vertices();
-  const double size = (vertices.colwise().maxCoeff() - vertices.colwise().minCoeff()).norm();
-  return {std::move(poses), options.ground, 1e-10 * size};
+  // Positions that were rounded in a file still make a lattice, if that costs little of `tol`.
+  const double size = diagonal_of(element);
+  const double share =
+      options.method == coupling::Method::full ? 0 : 0.03 * std::min(options.tol, 1e-2);
+  return {std::move(poses), options.ground, 1e-10 * size,
+          share * std::min(size, 1 / wavenumber(frequency))};
 }
 
 /// Checked before the surface is built, whose complaints would otherwise hide the cause.
@@ -40,7 +52,7 @@ std::optional<Pose> pose_over_ground(const coupling::Element& element, const Pla
                                      bool has_ground) {
   if (!has_ground) return std::nullopt;
   const Positions& vertices = element.vertices();
-  const double size = (vertices.colwise().maxCoeff() - vertices.colwise().minCoeff()).norm();
+  const double size = diagonal_of(element);
   for (Index level = 0; level < placement.level_count(); ++level) {
     const Pose& pose = placement.pose(placement.level_leader(level));
     const double lowest = (vertices * pose.rotation.row(2).transpose()).minCoeff() + pose.shift.z();
@@ -79,14 +91,10 @@ Structure::Structure(coupling::Element element_, Positions positions_, double fr
       positions(std::move(positions_)),
       frequency(frequency_),
       options(std::move(options_)),
-      placement(place(element, positions, options)),
+      placement(place(element, positions, frequency, options)),
       surface(element, pose_over_ground(element, placement, options.ground)),
       z0(port_impedances(options.z0, surface.port_gaps().cols())),
       feeds((surface.port_gaps() * (2 * z0.real().cwiseSqrt()).asDiagonal()).cast<Complex>()) {
-  require_positive("frequency", frequency);
-  if (!(options.tol >= 1e-8 && options.tol < 1)) {
-    fail("tol is ", options.tol, "; give a relative error from 1e-8 to below 1");
-  }
   require_memory(bytes_of(unknowns(), (placement.level_count() + 2) * unknowns()),
                  text("an element of ", unknowns(), " unknowns"));
   check_ground();

@@ -8,6 +8,14 @@
 namespace apertura::detail {
 namespace {
 
+/// Fresh pages are slow to touch, so the threads share that too.
+ComplexMatrix zero_grid(Index rows, Index columns) {
+  ComplexMatrix grid(rows, columns);
+  parallel_for(columns, 1 + 65536 / rows,
+               [&](Index begin, Index end) { grid.middleCols(begin, end - begin).setZero(); });
+  return grid;
+}
+
 /// With large blocks the products outweigh the transforms, and padding does not pay.
 std::array<Index, 2> padded_sizes(const Lattice& lattice, Index block_size) {
   std::array<Index, 2> sizes{2 * lattice.sizes[0] - 1, 2 * lattice.sizes[1] - 1};
@@ -18,10 +26,7 @@ std::array<Index, 2> padded_sizes(const Lattice& lattice, Index block_size) {
 }  // namespace
 
 ToeplitzSystem::Circulant::Circulant(std::array<Index, 2> sizes, Index block_size)
-    : sizes(sizes), blocks(block_size, block_size * points()) {
-  parallel_for(blocks.cols(), 1 + 1000000 / block_size,
-               [&](Index begin, Index end) { blocks.middleCols(begin, end - begin).setZero(); });
-}
+    : sizes(sizes), blocks(zero_grid(block_size, block_size * points())) {}
 
 Index ToeplitzSystem::Circulant::column_at(Index x, Index y) const {
   return ((x + sizes[0]) % sizes[0] * sizes[1] + (y + sizes[1]) % sizes[1]) * blocks.rows();
@@ -56,13 +61,14 @@ ToeplitzSystem::ToeplitzSystem(const Placement& placement, Index block_size, con
   // The nearest circulant weights each offset by the share of the elements that have it.
   const double scale =
       padded_points * static_cast<double>(inverse_.points()) / static_cast<double>(elements_);
-  for (Index link = 0; link < placement.link_count(); ++link) {
-    checkpoint();
-    const auto [x, y] = placement.offset(link);
-    inverse_.blocks.middleCols(inverse_.column_at(x, y), block_size) +=
-        scale * placement.uses(link) *
-        padded_.blocks.middleCols(padded_.column_at(x, y), block_size);
-  }
+  parallel_for(block_size, 8, [&](Index begin, Index end) {
+    for (Index link = 0; link < placement.link_count(); ++link) {
+      const auto [x, y] = placement.offset(link);
+      inverse_.blocks.middleCols(inverse_.column_at(x, y) + begin, end - begin) +=
+          scale * placement.uses(link) *
+          padded_.blocks.middleCols(padded_.column_at(x, y) + begin, end - begin);
+    }
+  });
   padded_.transform(padded_.blocks, padded_.sizes[0], Sign::minus);
   inverse_.transform(inverse_.blocks, inverse_.sizes[0], Sign::minus);
   invert_blocks(inverse_.blocks);
@@ -70,7 +76,7 @@ ToeplitzSystem::ToeplitzSystem(const Placement& placement, Index block_size, con
 
 ComplexMatrix ToeplitzSystem::convolve(const Circulant& circulant, const ComplexMatrix& x) const {
   const Index width = x.cols();
-  ComplexMatrix grid = ComplexMatrix::Zero(block_size_, width * circulant.points());
+  ComplexMatrix grid = zero_grid(block_size_, width * circulant.points());
   const auto cell = [&](Index element) {
     const auto site = lattice_.indices.row(element);
     return grid.middleCols((site[0] * circulant.sizes[1] + site[1]) * width, width);

@@ -88,7 +88,7 @@ ComplexMatrix gmres_cycle(const ColumnMap& apply, const ComplexMatrix& residuals
     if (open.empty() && step > 0) break;
     ++iterations;
     ComplexMatrix next(residuals.rows(), static_cast<Index>(open.size()));
-    for (Index j = 0; j < next.cols(); ++j) next.col(j) = open[j]->newest();
+    parallel_for(next.cols(), 1, [&](Index j, Index) { next.col(j) = open[j]->newest(); });
     if (!open.empty()) next = apply(next);
     parallel_for(next.cols(), 1, [&](Index j, Index) { open[j]->extend(next.col(j)); });
   }

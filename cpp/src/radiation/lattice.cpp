@@ -172,7 +172,7 @@ void fit(const Positions& points, Lattice& lattice) {
 
 }  // namespace
 
-std::optional<Lattice> find_lattice(const Positions& points) {
+std::optional<Lattice> find_lattice(const Positions& points, double tolerance) {
   if (points.rows() < 2) return std::nullopt;
   const double rounding =
       64 * std::numeric_limits<double>::epsilon() * points.cwiseAbs().maxCoeff();
@@ -192,7 +192,8 @@ std::optional<Lattice> find_lattice(const Positions& points) {
     return std::nullopt;
   }
   fit(points, lattice);
-  if (!(lattice.error <= rounding) || !lattice.origin.allFinite()) return std::nullopt;
+  if (!(lattice.error <= std::max(rounding, tolerance)) || !lattice.origin.allFinite())
+    return std::nullopt;
   return lattice;
 }
 

@@ -21,6 +21,7 @@ struct Lattice {
 };
 
 /// Nothing is returned for a single point, or where the points fill under 1 / 16 of the sites.
-std::optional<Lattice> find_lattice(const Positions& points);
+/// With `tolerance`, points may also miss their sites by that many metres.
+std::optional<Lattice> find_lattice(const Positions& points, double tolerance = 0);
 
 }  // namespace apertura::detail

@@ -72,7 +72,7 @@ class CoupledArray : public Multiport {
   /// Amperes per metre at the centroids, in global axes: row e * T + t is triangle t of element e.
   virtual ComplexMatrix current_density() const = 0;
 
-  /// What restore() takes. Nothing where ports are solved on demand or the method is approximate.
+  /// What restore() takes. Null until all ports have been solved, and for an approximation.
   virtual const PortCurrents* port_currents() const = 0;
   /// Of a Kronecker prediction, one per port of the element, for a unit incident wave.
   virtual std::vector<KroneckerFactors> kronecker_factors() const = 0;
