@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "apertura/core/errors.hpp"
+#include "coupling/block_kernel.hpp"
 #include "coupling/structure.hpp"
 #include "coupling/toeplitz_system.hpp"
 #include "numerics/check.hpp"
@@ -153,12 +154,24 @@ void multiply_blocks(const ComplexMatrix& blocks, ComplexMatrix& values) {
   const Index count = blocks.cols() / size;
   const Index run = values.cols() / count;
   const SerialBlas serial;
-  parallel_for(count, 1 + 200000 / (size * size * run + 100), [&](Index begin, Index end) {
+  // Beyond this size a block no longer stays in the cache, and BLAS's copying pays.
+  const bool is_streamed = size >= smallest_block && size <= 160 && run >= fewest_columns;
+  const Index grain = 1 + (is_streamed ? 2000000 : 200000) / (size * size * run + 100);
+  parallel_for(count, grain, [&](Index begin, Index end) {
     ComplexMatrix copy;
     for (Index i = begin; i < end; ++i) {
-      copy = values.middleCols(i * run, run);
-      gemm(Op::none, blocks.middleCols(i * size, size), Op::none, copy,
-           values.middleCols(i * run, run));
+      auto result = values.middleCols(i * run, run);
+      copy = result;
+      if (!is_streamed) {
+        gemm(Op::none, blocks.middleCols(i * size, size), Op::none, copy, result);
+        continue;
+      }
+      const auto block = [&](Index index) {
+        return reinterpret_cast<const double*>(blocks.col(index * size).data());
+      };
+      APERTURA_DISPATCH(multiply_block)
+      (block(i), block(std::min(i + 1, count - 1)), size,
+       reinterpret_cast<const double*>(copy.data()), run, reinterpret_cast<double*>(result.data()));
     }
   });
 }

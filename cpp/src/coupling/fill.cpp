@@ -50,9 +50,9 @@ void add_regular(const Surface& surface, const std::vector<Triangle>& sources, d
       (tests.data(), static_cast<Index>(tests.size()), nodes.data(), k, sums.data());
       // The two triangles of an unknown may belong to different threads.
       const std::lock_guard<std::mutex> lock(writing);
-      // A stretch of rows at a time stays in the nearest cache for all the sides.
-      for (Index row = 0; row < block.rows(); row += 48) {
-        const Index last = std::min(row + 48, block.rows());
+      // A stretch of rows at a time stays in the cache for all the sides.
+      for (Index row = 0; row < block.rows(); row += 256) {
+        const Index last = std::min(row + 256, block.rows());
         for (Index side = 0; side < 3 * std::min(lanes, end - first); ++side) {
           const Share& source = surface.shares()[3 * first + side];
           if (source.unknown < 0) continue;

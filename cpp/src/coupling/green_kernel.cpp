@@ -19,20 +19,43 @@ inline Batch inverse_root(Batch x) {
 #endif
 }
 
-/// cos(kR) / R and sin(kR) / R: the real part of g, and minus its imaginary part.
-[[gnu::always_inline]] inline void green(const Batch (&point)[3], const double* source, double k,
-                                         Batch (&value)[2]) {
-  // The floor gives the sine term its limit at R = 0.
-  constexpr double floor = 1e-200;
-  Batch squared(floor);
+/// The floor gives the sine term its limit at R = 0.
+constexpr double least_square = 1e-200;
+
+inline Batch squared_range(const Batch (&point)[3], const double* source) {
+  Batch squared(least_square);
   for (int c = 0; c < 3; ++c) {
     const Batch step = point[c] - Batch(source[c]);
     squared = xsimd::fma(step, step, squared);
   }
-  const Batch inverse = inverse_root(squared);
-  const SinCos wave = sincos_pi(squared * Batch(k * inverse_pi) * inverse);
-  value[0] = xsimd::select(squared > Batch(floor), wave.cos * inverse, Batch(0.0));
-  value[1] = wave.sin * inverse;
+  return squared;
+}
+
+/// cos(kR) / R and sin(kR) / R: the real part of g, and minus its imaginary part. Each stage is a
+/// long chain, so the processor is kept busy by taking all the values through one at a time.
+template <int count>
+[[gnu::always_inline]] inline void green(const Batch* squared, double k, Batch (*values)[2]) {
+  Batch inverse[count];
+  Batch phase[count];
+#pragma GCC unroll 1
+  for (int i = 0; i < count; ++i) {
+    const Batch root = inverse_root(squared[i]);
+    inverse[i] = root;
+    phase[i] = squared[i] * Batch(k * inverse_pi) * root;
+  }
+#pragma GCC unroll 1
+  for (int i = 0; i < count; ++i) {
+    const SinCos wave = sincos_pi(phase[i]);
+    values[i][0] =
+        xsimd::select(squared[i] > Batch(least_square), wave.cos * inverse[i], Batch(0.0));
+    values[i][1] = wave.sin * inverse[i];
+  }
+}
+
+[[gnu::always_inline]] inline void green(const Batch (&point)[3], const double* source, double k,
+                                         Batch (&value)[2]) {
+  const Batch squared = squared_range(point, source);
+  green<1>(&squared, k, &value);
 }
 
 /// Adds the first `count` of the complex numbers to the pairs at `to`.
@@ -129,17 +152,20 @@ void add_reactions(const TestTriangle* tests, Count count, const double* sources
   }
   const Batch charge(1 / (9 * k * k));
   for (const TestTriangle* test = tests; test != tests + count; ++test) {
-    Batch g[3][3][2];
+    Batch squared[9];
     Batch dot[3][3];
 #pragma GCC unroll 9
     for (int pair = 0; pair < 9; ++pair) {
       const int p = pair / 3;
       const int q = pair % 3;
-      green(nodes[q], test->nodes[p], k, g[p][q]);
+      squared[pair] = squared_range(nodes[q], test->nodes[p]);
       const double* u = test->offsets[p];
       dot[p][q] =
           Batch(u[0]) * offsets[q][0] + Batch(u[1]) * offsets[q][1] + Batch(u[2]) * offsets[q][2];
     }
+    Batch values[9][2];
+    green<9>(squared, k, values);
+    const Batch(*const g[3])[2] = {values, values + 3, values + 6};
 #pragma GCC unroll 2
     for (int part = 0; part < 2; ++part) {
       Batch rows[3];
