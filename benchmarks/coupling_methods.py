@@ -1,59 +1,80 @@
-"""Every method on 11 x 9 open waveguides of 600 triangles. The full solution needs 10 GB."""
+"""Every method on 11 x 9 open waveguides of 600 triangles. The full solution needs 10 GB.
+
+It would take many minutes over all ports, so it solves twelve of them and four beams.
+"""
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
-
-import apertura as ap
 from _timing import peak_memory_gb, print_table
-from apertura.coupling import CoupledArray, main_lobe_error, pattern_error
+from numpy.typing import NDArray
 
-METHODS = ("full", "reduced", "kronecker", "embedded", "isolated")
-
-SOLVE = """
-import pathlib, time
-import numpy as np
 import apertura as ap
-from apertura import coupling
-start = time.perf_counter()
-guide = coupling.open_waveguide(0.6, 0.5, 0.42, 0.02, 0.25, cells=8)
-positions = ap.layouts.rectangular(11, 9, 0.74, 0.72)
-array = coupling.solve(guide, positions, ap.SPEED_OF_LIGHT, {method!r})
-array.port_fields(np.arange(-90, 91), 0)
-pathlib.Path({path!r} + ".time").write_text(str(time.perf_counter() - start))
-ap.save({path!r}, array)
-"""
+
+Fields = NDArray[np.complex128]
+
+POSITIONS = ap.layouts.rectangular(11, 9, 0.74, 0.72)
+# One quadrant, and steering to one side: the rest are their mirror images.
+PORTS = [9 * ix + iy for ix in (0, 1, 3, 5) for iy in (0, 2, 4)]
+STEERING = (0, 10, 20, 30)
+THETA, PHI = np.arange(0, 90.5, 1), np.arange(0, 360, 4.0)
 
 
-def measure(method: str, path: Path) -> tuple[float, float]:
-    """Seconds to a cut of all 99 patterns, and gigabytes. The solution is left at `path`."""
-    _, memory = peak_memory_gb(SOLVE.format(method=method, path=str(path)))
-    return float(Path(f"{path}.time").read_text()), memory
+def solve(method: str, folder: str) -> None:
+    """Time a cut of all 99 patterns, and save the fields that are compared."""
+    start = time.perf_counter()
+    guide = ap.coupling.open_waveguide(0.6, 0.5, 0.42, 0.02, 0.25, cells=8)
+    array = ap.coupling.solve(guide, POSITIONS, ap.SPEED_OF_LIGHT, method)  # type: ignore[arg-type]
+    if method != "full":
+        array.port_fields(np.arange(-90, 91), 0)
+    seconds = time.perf_counter() - start
+    weights = np.vstack([np.eye(99)[PORTS], *(array.steer(t, 0).weights for t in STEERING)])
+    fields = array.batch_field(weights, THETA[:, None], PHI)
+    if method == "full":
+        seconds = time.perf_counter() - start
+    np.savez(Path(folder, method), fields=fields, seconds=seconds, size=array.basis_size)
 
 
-def errors(array: CoupledArray, full: CoupledArray) -> tuple[float, ...]:
-    beams = [(array.steer(t, 0), full.steer(t, 0), t) for t in np.arange(-30.0, 31, 10)]
-    lobes = (
-        max(main_lobe_error(ours, truth, t, 0, normalize=normalize) for ours, truth, t in beams)
-        for normalize in (False, True)
-    )
-    return 100 * pattern_error(array, full), 100 * array.error_estimate, *lobes
+def errors(fields: Fields, truth: Fields) -> tuple[float, ...]:
+    """Of the ports together and of the worst, in per cent; then of the worst main lobe."""
+
+    def power(values: Fields) -> NDArray[np.float64]:
+        squares = np.abs(values[:, : len(PORTS)]) ** 2
+        return np.asarray(np.einsum("cptf,t->p", squares, np.sin(np.radians(THETA))))
+
+    def lobe(index: int, normalize: bool) -> float:
+        ours, full = (
+            ap.SampledPattern(THETA, PHI, *both[:, len(PORTS) + index], ap.SPEED_OF_LIGHT)
+            for both in (fields, truth)
+        )
+        return ap.coupling.main_lobe_error(ours, full, STEERING[index], 0, normalize=normalize)
+
+    miss, whole = power(fields - truth), power(truth)
+    lobes = (max(lobe(i, normalize) for i in range(len(STEERING))) for normalize in (False, True))
+    return 100 * np.sqrt(miss.sum() / whole.sum()), 100 * np.sqrt((miss / whole).max()), *lobes
+
+
+def measure(method: str, folder: str) -> float:
+    """Solve in a fresh process, and return its peak gigabytes."""
+    source = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
+    return peak_memory_gb(f"{source}import {Path(__file__).stem} as m; m.solve{method, folder}")[1]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
 
         def row(method: str) -> tuple[object, ...]:
-            cost = measure(method, Path(folder, f"{method}.apz"))
-            array, full = (ap.load(Path(folder, f"{name}.apz")) for name in (method, "full"))
-            assert isinstance(array, CoupledArray)
-            assert isinstance(full, CoupledArray)
-            return method, array.basis_size, *cost, *errors(array, full)
+            memory = measure(method, folder)
+            run, full = (np.load(Path(folder, f"{name}.npz")) for name in (method, "full"))
+            cost = (int(run["size"]), float(run["seconds"]), memory)
+            return method, *cost, *errors(run["fields"], full["fields"])
 
         costs = ("method", "currents", "seconds", "GB")
-        misses = ("error (%)", "estimate (%)", "main lobe (dB^2)", "normalised (dB^2)")
-        print_table((*costs, *misses), map(row, METHODS))
+        misses = ("error (%)", "worst port (%)", "main lobe (dB^2)", "normalised (dB^2)")
+        methods = ("full", "reduced", "kronecker", "embedded", "isolated")
+        print_table((*costs, *misses), map(row, methods))
 
 
 if __name__ == "__main__":

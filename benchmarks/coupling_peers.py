@@ -20,6 +20,8 @@ Matrix = NDArray[np.complex128]
 POSITIONS = ap.layouts.rectangular(16, 16, 0.55, 0.5)
 ARM = np.array([0.25, 0, 0])
 RADIUS, SEGMENTS = 0.001, 21
+# With as many segments as the others have, PyNEC takes many minutes.
+NEC_SEGMENTS = 11
 
 
 def ours(method: str) -> Matrix:
@@ -41,16 +43,18 @@ def momwire(name: str) -> Matrix:
 def pynec(_: str) -> Matrix:
     context = importlib.import_module("PyNEC").nec_context()
     for tag, centre in enumerate(POSITIONS, 1):
-        context.get_geometry().wire(tag, SEGMENTS, *(centre - ARM), *(centre + ARM), RADIUS, 1, 1)
+        context.get_geometry().wire(
+            tag, NEC_SEGMENTS, *(centre - ARM), *(centre + ARM), RADIUS, 1, 1
+        )
     context.geometry_complete(0)
     context.kh_card(1e3)
     context.fr_card(0, 1, 1e-6 * ap.SPEED_OF_LIGHT, 0)
     columns = []
     for port in range(len(POSITIONS)):
-        context.ex_card(0, port + 1, SEGMENTS // 2 + 1, 0, 1.0, 0, 0, 0, 0, 0)
+        context.ex_card(0, port + 1, NEC_SEGMENTS // 2 + 1, 0, 1.0, 0, 0, 0, 0, 0)
         context.xq_card(0)
         currents = context.get_structure_currents(port).get_current()
-        columns.append(currents[SEGMENTS // 2 :: SEGMENTS])
+        columns.append(currents[NEC_SEGMENTS // 2 :: NEC_SEGMENTS])
     return np.asarray(np.linalg.inv(np.transpose(columns)), complex)
 
 
@@ -77,7 +81,8 @@ def main() -> None:
         theirs, their_s = fresh(package, variant)
         return f"{package} {variant}", theirs, theirs / seconds, float(np.abs(their_s - s).max())
 
-    peers = [("momwire", "ArrayBlockSolver"), ("momwire", "BSplineSolver"), ("PyNEC", "")]
+    peers = [("momwire", f"{name}Solver") for name in ("ArrayBlock", "Sinusoidal", "BSpline")]
+    peers.append(("PyNEC", f"with {NEC_SEGMENTS} segments"))
     print(f"Apertura, default method: {seconds:.3f} s on {ap.thread_count()} threads")
     print_table(
         ("solver", "seconds", "times ours", "largest difference in S"),

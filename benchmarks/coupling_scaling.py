@@ -4,6 +4,7 @@ Give a layout file as the argument to solve that station too, and check it again
 """
 
 import sys
+import tempfile
 import time
 from functools import partial
 
@@ -32,10 +33,12 @@ JOBS = [
     ),
     ("dipoles, a beam", DIPOLE, "auto", BEAM, "rectangular({}, 0.55, 0.5)", ("64, 64", "202, 202")),
     ("irregular dipoles, all ports", DIPOLE, "auto", ".s", "sunflower({})", ("64, 3.5", "640, 11")),
-    ("guides, a beam", GUIDE, "auto", BEAM, "rectangular({}, 0.74, 0.72)", ("11, 9", "33, 30")),
+    ("guides, a beam", GUIDE, "auto", BEAM, "rectangular({}, 0.74, 0.72)", ("6, 5", "18, 17")),
     ("Kronecker", DIPOLE, "kronecker", BEAM, "rectangular({}, 0.55, 0.5)", ("32, 32", "101, 101")),
 ]
-IMPORTS = "import numpy as np, apertura as ap; from apertura import coupling"
+START = """import time, numpy as np, apertura as ap
+from apertura import coupling
+start = time.perf_counter()"""
 
 
 def on_threads(job: partial[object], budget: float) -> list[float]:
@@ -69,11 +72,11 @@ def fill_and_threads() -> None:
 
 
 def growth() -> None:
-    start_up, _ = min(peak_memory_gb(IMPORTS) for _ in range(2))
-
     def row(name: str, source: str, size: str) -> tuple[object, ...]:
-        seconds, memory = peak_memory_gb(f"{IMPORTS}\n{source.format(size)}")
-        return name, size, seconds - start_up, memory
+        with tempfile.NamedTemporaryFile("r") as note:
+            stop = f"print(time.perf_counter() - start, file=open({note.name!r}, 'w'))"
+            _, memory = peak_memory_gb(f"{START}\n{source.format(size)}\n{stop}")
+            return name, size, float(note.read()), memory
 
     print_table(
         ("job", "layout", "seconds", "GB"),
