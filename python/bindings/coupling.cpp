@@ -6,10 +6,9 @@
 namespace apertura::bindings {
 namespace {
 
-using namespace coupling;
-
 /// Between an element and a shifted copy, for the tests and benchmarks of the fill.
-ComplexMatrix impedance_block(const Element& element, const Vector3& shift, double frequency) {
+ComplexMatrix impedance_block(const coupling::Element& element, const Vector3& shift,
+                              double frequency) {
   const detail::Surface surface(element, std::nullopt);
   ComplexMatrix block = ComplexMatrix::Zero(surface.unknowns(), surface.unknowns());
   detail::add_impedance(surface, {Matrix3::Identity(), shift}, wavenumber(frequency), 1,
@@ -17,7 +16,8 @@ ComplexMatrix impedance_block(const Element& element, const Vector3& shift, doub
   return block;
 }
 
-void bind_elements(py::module_& module) {
+void bind_meshes(py::module_& module) {
+  using namespace coupling;
   py::class_<Port>(module, "Port")
       .def(py::init<Vector3, Vector3>())
       .def_readonly("position", &Port::position)
@@ -45,7 +45,8 @@ void bind_elements(py::module_& module) {
 }  // namespace
 
 void bind_coupling(py::module_& module) {
-  bind_elements(module);
+  using namespace coupling;
+  bind_meshes(module);
   py::enum_<Method>(module, "Method")
       .value("auto", Method::automatic)
       .value("reduced", Method::reduced)
