@@ -3,12 +3,14 @@
 #include "common.hpp"
 #include "coupling/fill.hpp"
 
-namespace apertura::bindings {
+namespace apertura::coupling {
 namespace {
 
+namespace py = pybind11;
+using bindings::Computes;
+
 /// Between an element and a shifted copy, for the tests and benchmarks of the fill.
-ComplexMatrix impedance_block(const coupling::Element& element, const Vector3& shift,
-                              double frequency) {
+ComplexMatrix impedance_block(const Element& element, const Vector3& shift, double frequency) {
   const detail::Surface surface(element, std::nullopt);
   ComplexMatrix block = ComplexMatrix::Zero(surface.unknowns(), surface.unknowns());
   detail::add_impedance(surface, {Matrix3::Identity(), shift}, wavenumber(frequency), 1,
@@ -17,7 +19,6 @@ ComplexMatrix impedance_block(const coupling::Element& element, const Vector3& s
 }
 
 void bind_meshes(py::module_& module) {
-  using namespace coupling;
   py::class_<Port>(module, "Port")
       .def(py::init<Vector3, Vector3>())
       .def_readonly("position", &Port::position)
@@ -42,11 +43,7 @@ void bind_meshes(py::module_& module) {
   module.def("open_waveguide", &open_waveguide, Computes());
 }
 
-}  // namespace
-
-void bind_coupling(py::module_& module) {
-  using namespace coupling;
-  bind_meshes(module);
+void bind_solvers(py::module_& module) {
   py::enum_<Method>(module, "Method")
       .value("auto", Method::automatic)
       .value("reduced", Method::reduced)
@@ -94,4 +91,10 @@ void bind_coupling(py::module_& module) {
   module.def("restore", &restore, Computes());
 }
 
-}  // namespace apertura::bindings
+}  // namespace
+}  // namespace apertura::coupling
+
+void apertura::bindings::bind_coupling(py::module_& module) {
+  coupling::bind_meshes(module);
+  coupling::bind_solvers(module);
+}

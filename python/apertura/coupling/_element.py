@@ -19,7 +19,7 @@ _Gap = TypeVar("_Gap")
 def _place(gap: object, position: ArrayLike, direction: str | ArrayLike) -> None:
     point = require_finite("position", as_real("position", position))
     if point.shape != (3,):
-        raise ValueError(f"position must be (x, y, z) in metres, got {position}")
+        raise ValueError(f"position must be (x, y, z) in metres, got {position!r}")
     object.__setattr__(gap, "position", tuple(point.tolist()))
     object.__setattr__(gap, "direction", tuple(as_axis("direction", direction).tolist()))
 

@@ -11,7 +11,7 @@ from apertura.coupling import CoupledArray
 
 
 def decibels(values: ArrayLike) -> RealArray:
-    return 20 * np.log10(np.maximum(np.abs(np.asarray(values)), 1e-15))
+    return np.asarray(20 * np.log10(np.maximum(np.abs(np.asarray(values)), 1e-15)))
 
 
 def draw_curves(
