@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from _timing import peak_memory_gb, print_table
 from numpy.typing import NDArray
 
 import apertura as ap
+from _timing import peak_memory_gb, print_table
 
 Fields = NDArray[np.complex128]
 
