@@ -5,9 +5,10 @@ import time
 import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import linprog
 
 import apertura as ap
-from _timing import best_time, peak_memory_gb, print_table
+from _timing import peak_memory_gb, print_table
 from apertura import synthesis
 
 RADIUS = 12.0
@@ -27,8 +28,30 @@ def plain_cvxpy(array: ap.Array) -> tuple[NDArray[np.complex128], float]:
     fields /= np.abs(fields).max()
     weights = cp.Variable(array.port_count, complex=True)
     problem = cp.Problem(cp.Minimize(cp.max(cp.abs(fields @ weights))), [cp.sum(weights) == 1])
-    problem.solve()
+    # With its default regularisation Clarabel ends this problem in a numerical error.
+    problem.solve(
+        "CLARABEL",
+        static_regularization_constant=1e-6,
+        tol_gap_abs=1e-5,
+        tol_feas=1e-5,
+        max_threads=1,
+        accept_unknown=True,
+    )
     return np.asarray(weights.value), 20 * np.log10(problem.value)
+
+
+def optimum_db(array: ap.Array) -> float:
+    """A lower bound from a linear program: by symmetry one octant has the weights, all real."""
+    x, y, _ = array.positions.T
+    x, y = (axis[(y > 0) & (x >= y)] for axis in (x, y))
+    sine = np.sin(np.radians(np.linspace(RADIUS, 90, 157)))[:, None]
+    u, v = (2 * np.pi * sine * f(np.radians(np.linspace(0, 45, 61))) for f in (np.cos, np.sin))
+    rows = sum(np.cos(np.outer(u, a)) * np.cos(np.outer(v, b)) for a, b in ((x, y), (y, x))) / 2
+    ones = np.ones((u.size, 1))
+    limits = np.block([[rows, -ones], [-rows, -ones]])
+    level, beam = np.eye(x.size + 1)[-1], [[*np.ones(x.size), 0]]
+    best = linprog(level, limits, np.zeros(2 * u.size), beam, [1], bounds=(None, None))
+    return float(20 * np.log10(best.fun))
 
 
 def true_level_db(antenna: ap.Array) -> float:
@@ -39,14 +62,25 @@ def true_level_db(antenna: ap.Array) -> float:
 
 def main() -> None:
     array = ap.Array(ap.layouts.rectangular(16, 16, 0.5, 0.5), ap.SPEED_OF_LIGHT)
-    ours = best_time(lambda: synthesis.low_sidelobe(array, 0, 0, RADIUS))
-    level = true_level_db(synthesis.low_sidelobe(array, 0, 0, RADIUS))
-    start = time.perf_counter()
+    ap.set_thread_count(1)
+    start = time.process_time()
+    designed = synthesis.low_sidelobe(array, 0, 0, RADIUS)
+    ours = time.process_time() - start
+    level = true_level_db(designed)
+    print(f"Apertura reaches {level:.3f} dB in {ours:.2f} s of processor time.")
+    print(f"No weights do better than {optimum_db(array):.3f} dB.", flush=True)
+    start = time.process_time()
     weights, claimed = plain_cvxpy(array)
-    theirs = time.perf_counter() - start
+    theirs = time.process_time() - start
     reached = true_level_db(array.with_weights(weights))
     print_table(
-        ["16 x 16", "Seconds", "Speed-up", "Optimum on its grid (dB)", "True level (dB)"],
+        [
+            "16 x 16, one thread",
+            "Processor seconds",
+            "Speed-up",
+            "Optimum on its grid (dB)",
+            "True level (dB)",
+        ],
         [
             ["CVXPY", theirs, 1.0, f"{claimed:.3f}", f"{reached:.3f}"],
             ["Apertura", ours, theirs / ours, "", f"{level:.3f}"],

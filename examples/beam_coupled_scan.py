@@ -5,7 +5,7 @@ Planar Array Antennas via Directional Decomposition", with the question that a d
 which sidelobe level does the real array give, if the weights came from an approximate model?
 """
 
-# Slow: about a minute.
+# Slow: about two minutes.
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,12 +18,12 @@ WAVELENGTH = ap.SPEED_OF_LIGHT / FREQUENCY
 PITCH = np.array([0.74, 0.72])  # wavelengths
 SIDELOBES_DB = -35.0
 MAIN_LOBE_RADIUS = 16.0
-SCAN = np.arange(-30.0, 31, 10)
+SCAN = np.arange(-30.0, 31, 15)
 MODELS = {"Isolated": "isolated", "Kronecker": "kronecker", "Error-controlled": "reduced"}
 
 
 def solve(method: str, tol: float) -> ap.Multiport:
-    guide = coupling.open_waveguide(*(WAVELENGTH * np.array([0.6, 0.5, 0.42, 0.02, 0.25])))
+    guide = coupling.open_waveguide(*(WAVELENGTH * np.array([0.6, 0.5, 0.42, 0.02, 0.25])), cells=5)
     positions = ap.layouts.rectangular(11, 9, *(PITCH * WAVELENGTH))
     return coupling.solve(guide, positions, FREQUENCY, method, tol)
 
@@ -44,9 +44,9 @@ def main_lobe_error_db2(predicted: ap.Multiport, real: ap.Multiport, theta: floa
 
 
 def main() -> None:
-    truth = solve("reduced", 1e-4)
+    truth = solve("reduced", 2e-3)
     figure, (levels_axes, cut_axes) = plt.subplots(1, 2, figsize=(12, 4.5), layout="constrained")
-    angles = np.linspace(-25, 65, 901)
+    angles = np.linspace(-30, 60, 901)
     print(
         f"{'Designed on':18}{'Scan':>6}{'Sidelobes (dB)':>16}{'Gain (dBi)':>12}{'MSE (dB^2)':>12}"
     )
@@ -61,11 +61,11 @@ def main() -> None:
             gain = real.realized_gain_dbi(theta, 0, "x")
             error = main_lobe_error_db2(designed, real, theta)
             print(f"{label:18}{theta:6.0f}{levels[-1]:16.2f}{gain:12.2f}{error:12.4f}", flush=True)
-            if theta == 20:
+            if theta == 15:
                 cut_axes.plot(angles, real.realized_gain_dbi(angles, 0, "x") - gain, label=label)
         levels_axes.plot(SCAN, levels, marker="o", label=label)
     levels_axes.set(xlabel="Scan θ (deg)", ylabel="Sidelobe level obtained (dB)")
-    cut_axes.set(xlabel="θ (deg)", ylabel="Relative level at 20° scan (dB)", ylim=(-55, 2))
+    cut_axes.set(xlabel="θ (deg)", ylabel="Relative level at 15° scan (dB)", ylim=(-55, 2))
     for axes in (levels_axes, cut_axes):
         axes.axhline(SIDELOBES_DB, color="0.4", linestyle="--", label="Mask")
         axes.grid(True, alpha=0.4)

@@ -89,7 +89,7 @@ class Exchange:
         self._may_switch = chosen == "auto" and is_small
         self._uses_cones = chosen == "cone" or self._may_switch
         if tol_db is None:
-            tol_db = 0.01 if is_small else 0.08 if controls.count <= MOST_DENSE_UNKNOWNS else 0.25
+            tol_db = 0.01 if is_small else 0.05 if controls.count <= MOST_DENSE_UNKNOWNS else 0.25
         if not 1e-3 <= as_number("tol_db", tol_db) <= 3:
             raise ValueError(f"tol_db must lie between 0.001 and 3, got {tol_db}")
         self._slack = float(10 ** (tol_db / 20))
@@ -121,12 +121,12 @@ class Exchange:
     ) -> ComplexArray:
         """The unknowns of least cost that meet the mask."""
         assert program.cost is not None
-        found = self._search(program, starts, self._slack**-2)
+        found = self._search(program, starts, self._slack**-3)
         if found.excess > self._slack or found.bound > 1:
             best = self._controls.result(found.unknowns, beam)
             raise InfeasibleMaskError(decibels(found.excess), best, found.bound > 1)
         # Aim a little under the mask, so that the result meets it between the samples too.
-        aim = max(1 / self._slack, np.sqrt(found.excess))
+        aim = max(self._slack**-1.5, np.sqrt(found.excess))
         if aim >= 1:
             if (miss := decibels(found.excess)) > 0.01:
                 warn(f"the mask is barely within reach, and is missed by {miss:.2f} dB; relax it")
@@ -134,7 +134,9 @@ class Exchange:
 
         best_unknowns, costs, bound = found.unknowns, [], 0.0
         for iterate, extremes, solver in self._rounds(program, found.unknowns, aim):
-            if extremes.excess <= self._slack * aim and self._is_allowed(program, iterate.unknowns):
+            if extremes.excess <= min(self._slack * aim, 1) and self._is_allowed(
+                program, iterate.unknowns
+            ):
                 best_unknowns, bound = iterate.unknowns, max(bound, solver.bound())
                 costs.append(program.cost(best_unknowns))
                 floor = 1e-12 * np.vdot(best_unknowns, best_unknowns).real

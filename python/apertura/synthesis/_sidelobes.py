@@ -71,7 +71,7 @@ def low_sidelobe(
             number keep the ratios of their present weights.
         method: "cone" is Clarabel, and "operator" iterates with the engine's fast transforms.
         tol_db: The distance allowed from the optimum: by default 0.01 dB up to 32 unknowns,
-            0.08 dB up to 1,300 and 0.25 dB beyond.
+            0.05 dB up to 1,300 and 0.25 dB beyond.
     """
     controls = Controls(multiport, component, subarrays)
     limits = [sidelobe_limit(multiport, theta, phi, main_lobe_radius, region)]
