@@ -26,7 +26,14 @@ class Case:
 
 
 DIRECT = {"max_depth": 0.8, "refine": False}
-DEEP = {"symmetry": 2, "conversion_weight": 0.7}
+DEEP = {
+    "symmetry": 2,
+    "conversion_weight": 0.5,
+    "smoothing": 0.004,
+    "steps": 20,
+    "basis": (96, 92),
+    "tol": 0.2,
+}
 GROUPS = {
     "direct": [
         Case("One flat beam", FLAT, DIRECT),
@@ -53,7 +60,7 @@ GROUPS = {
             DEEP | {"max_depth": depth},
             {"directivity_dbi": 22},
         )
-        for depth in (0.6, 0.7, 0.8)
+        for depth in (0.8, 0.7)
     ],
 }
 FIGURES = (

@@ -33,9 +33,8 @@ class Problem {
 
   /// The modulation that best lets each feed carry its guided current plus the ideal current of
   /// its beams, scaled to radiate `amplitude`^2 of what the feed delivers. The largest |v| is 1.
-  /// Few steps are best: later ones raise peaks, where the guided current is weak.
-  ComplexVector invert(const std::vector<ComplexVector>& guided, double amplitude,
-                       int steps = 12) const;
+  /// Later steps raise peaks where the guided current is weak, so few are taken.
+  ComplexVector invert(const std::vector<ComplexVector>& guided, double amplitude, int steps) const;
 
   /// The numbers that one step of invert() reads from the radial tables.
   double inversion_table_entries() const;

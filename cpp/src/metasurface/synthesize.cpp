@@ -51,7 +51,7 @@ class Search {
   explicit Search(Problem& problem) : problem_(problem) {}
 
   /// Scales a solution to each of some multiples of the bound, which clips its peaks.
-  void consider(const ComplexVector& solution, std::initializer_list<double> overdrives) {
+  void consider(const ComplexVector& solution, const std::vector<double>& overdrives) {
     for (const double overdrive : overdrives) {
       const double cost =
           problem_.cost(problem_.modulation(overdrive * solution, false), nullptr, 1e-3);
@@ -75,7 +75,14 @@ class Search {
 };
 
 /// The direct inversion and its iterations. Appends the merit of each, and returns the best.
-ComplexVector invert(Problem& problem, int iterations, std::vector<double>& merits) {
+///
+/// As a result in itself it is scaled to the bound, which keeps the beam's shape. As the start of a
+/// refinement it is stopped early and driven into the bound, which converts more.
+ComplexVector invert(Problem& problem, const SynthesisOptions& options,
+                     std::vector<double>& merits) {
+  const int iterations = options.iterations;
+  const int steps = options.refine ? 12 : 40;
+  using Scales = std::vector<double>;
   const std::vector<ComplexVector> unmodulated = problem.unmodulated_currents();
   ComplexVector best;
   double least = infinity;
@@ -85,11 +92,13 @@ ComplexVector invert(Problem& problem, int iterations, std::vector<double>& meri
     detail::report_progress("inverting the integral equation", pass / (iterations + 1.0));
     Search search(problem);
     if (pass == 0) {
-      for (const double first : {0.05, 0.3})
-        search.consider(problem.invert(unmodulated, first), {1.5});
-      search.consider(ComplexVector(search.unscaled), {1, 2.2});
+      for (const double first : {0.05, 0.3}) {
+        search.consider(problem.invert(unmodulated, first, steps), {options.refine ? 1.5 : 1});
+      }
+      if (options.refine) search.consider(ComplexVector(search.unscaled), {1, 2.2});
     } else {
-      search.consider(problem.invert(guided, amplitude), {1.5, 2.2});
+      search.consider(problem.invert(guided, amplitude, steps),
+                      options.refine ? Scales{1.5, 2.2} : Scales{1});
     }
     merits.push_back(merit_db(search.least));
     if (pass == 0 || search.least < least) {
@@ -147,7 +156,7 @@ Design synthesize(const Aperture& aperture, const std::vector<Beam>& beams,
   auto problem = std::make_unique<Problem>(aperture, plan, options, size);
   std::vector<double> inversion_merits;
   std::vector<double> refinement_merits;
-  ComplexVector coefficients = invert(*problem, options.iterations, inversion_merits);
+  ComplexVector coefficients = invert(*problem, options, inversion_merits);
   if (options.refine)
     coefficients = refine(*problem, coefficients, options.steps, refinement_merits);
   // The optimiser exploits whatever its basis gets wrong. Where a finer one finds less merit, the

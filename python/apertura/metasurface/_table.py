@@ -53,8 +53,9 @@ def tabulate(
     rho = _radii(aperture, rings)[:, None]
     # The golden ratio scatters the trial points, so that no pattern can hide between them.
     turns = np.arange(1, 2001)
-    trial = aperture.radius * np.sqrt((turns - 0.5) / turns.size), turns * 137.50776405
-    wanted = np.array(reactance(trial[0], trial[1] % 360))
+    trial_rho = as_real("rho", aperture.radius * np.sqrt((turns - 0.5) / turns.size))
+    trial = trial_rho, as_real("phi", turns * 137.50776405 % 360)
+    wanted = np.array(reactance(*trial))
     angles = 32
     while True:
         _core.runtime.require_memory(200.0 * rings * angles, "a table of this sheet")
