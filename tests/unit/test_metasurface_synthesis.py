@@ -235,6 +235,7 @@ def test_a_design_file_scans_and_its_lattice_analyses_to_the_same_conversion(tmp
     keys = 'steps = 5\nmax_depth = 0.4\nscan = [-60, 0, 60]\npitch = "0.6 mm"\n'
     design = run(tmp_path, "design", HEAD + keys + BEAM.format(6, 2) + BEAM.format(-6, -2))
     assert design["scan"]["range_deg"] > 10
+    assert "in phase at the middle" in (tmp_path / "design" / "report.html").read_text("utf-8")
     keys = 'file = "design/reactance.csv"\nfeeds = [["6 mm", 0]]\n'
     check = run(tmp_path, "check", HEAD + keys, "--no-report")
     wanted = design["beam_0"]["conversion_efficiency"]

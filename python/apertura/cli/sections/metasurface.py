@@ -184,7 +184,8 @@ class Metasurface(Section, name="metasurface", stage=Stage.ANTENNA, title="Metas
             raise ValueError("scan needs at least two feeds")
 
     def _driven(self, job: Job, solved: metasurface.Solved) -> metasurface.Solved:
-        stages = {section.section_stage for section in job.design.sections.values()}
+        # [weights] runs in every design, so only a table that sets a key counts.
+        stages = {s.section_stage for s in job.design.sections.values() if s.model_fields_set}
         has_weights = any(Stage.ANTENNA < stage < Stage.ANALYSIS for stage in stages)
         if self.port == "all" or (self.port is None and has_weights):
             return solved
