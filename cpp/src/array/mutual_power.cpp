@@ -93,7 +93,7 @@ Complex MutualPower::overlap(const Matrix3& a, const Matrix3& b, const Vector3& 
   if (rings_ && lune_seconds(offset.norm()) > filon_seconds_) {
     return filon_overlap(*rings_, a, b, offset);
   }
-  return lune_->overlap(a, b, offset);  // NOLINT(bugprone-unchecked-optional-access): needs_filon_
+  return lune_->overlap(a, b, offset);
 }
 
 ComplexBlock MutualPower::evaluate(Index a, Index first_b, const Offsets& offsets) const {

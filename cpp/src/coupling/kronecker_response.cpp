@@ -183,6 +183,7 @@ SharedResponse solve_kronecker(const SharedStructure& structure) {
   const ComplexMatrix row = solve_line(*structure, line_of(lattice, 0));
   const ComplexMatrix column = solve_line(*structure, line_of(lattice, 1));
   std::vector<KroneckerFactors> factors;
+  factors.reserve(ports);
   for (Index p = 0; p < ports; ++p) {
     factors.emplace_back(isolated.col(p), row(Eigen::all, Eigen::seqN(p, nx, ports)),
                          column(Eigen::all, Eigen::seqN(p, ny, ports)),

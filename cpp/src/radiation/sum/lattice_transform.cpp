@@ -95,7 +95,6 @@ Estimate estimate_lattice(const Request& request) {
 }
 
 std::shared_ptr<const TwoWayTransform> make_lattice(const Sources& sources, const Recipe& recipe) {
-  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the recipe came from this lattice
   return std::make_shared<LatticeTransform>(sources, *sources.cloud->lattice(), recipe.read);
 }
 

@@ -21,7 +21,7 @@ Cloud::Cloud(Positions positions) : positions_(std::move(positions)) {
 
 const Geometry& Cloud::geometry() const {
   std::call_once(geometry_found_, [&] { geometry_.emplace(positions_); });
-  return *geometry_;  // NOLINT(bugprone-unchecked-optional-access): set above
+  return *geometry_;
 }
 
 const std::optional<Lattice>& Cloud::lattice() const {

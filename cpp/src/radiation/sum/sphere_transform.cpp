@@ -21,7 +21,7 @@ constexpr double window_share = 0.15;
 double highest_harmonic(double x, double tol) {
   if (x < tol / 4) return 1;
   const double step = std::ceil(std::cbrt(x) / 8);
-  for (double n = std::floor(x) + 1;; n += step) {  // NOLINT(bugprone-float-loop-counter)
+  for (double n = std::floor(x) + 1;; n += step) {
     // Debye: J_n(n / cosh a) < exp(n (tanh a - a)) / sqrt(2 pi n tanh a); later terms fall by e^-a.
     const double a = std::acosh(n / x);
     const double t = std::tanh(a);
