@@ -4,7 +4,7 @@ file(STRINGS cpp/include/apertura/core/version.hpp version_line REGEX "define AP
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(apertura VERSION ${version} LANGUAGES CXX)
 
-option(APERTURA_PYTHON "Build the Python extension instead of the installable library" ${SKBUILD})
+option(APERTURA_PYTHON "Build the Python extension instead of the installable library" OFF)
 option(APERTURA_WERROR "Treat compiler warnings as errors" OFF)
 option(APERTURA_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -64,6 +64,7 @@ struct Solved::Data {
 
   ComplexMatrix power(const Rings& rings, ComplexMatrix* without_feeds) const {
     std::vector<Harmonics> waves;
+    waves.reserve(solution.currents.cols());
     for (Index port = 0; port < solution.currents.cols(); ++port) {
       waves.push_back(
           rings.of_current(basis, solution.currents.col(port), feed_reach(slab, feeds)));

@@ -178,6 +178,7 @@ Design synthesize(const Aperture& aperture, const std::vector<Beam>& beams,
   analysis.tol = options.tol;
   const std::shared_ptr<Solved> solved = solve_from(sheet, plan.feeds, analysis, size);
   std::vector<BeamFigures> figures;
+  figures.reserve(plan.targets.size());
   for (std::size_t i = 0; i < plan.targets.size(); ++i) {
     figures.push_back(plan.targets[i].figures(*solved, plan.ports[i]));
   }

@@ -209,6 +209,7 @@ ComplexMatrix System::solve_dense(const Load& load) const {
   }
   const detail::BesselTable bessel = basis.radial.table();
   std::vector<RealMatrix> values;
+  values.reserve(basis.radial.orders());
   for (Index order = 0; order < basis.radial.orders(); ++order) {
     values.push_back(basis.radial.values(order, grid.radii, bessel));
   }
