@@ -46,7 +46,7 @@ class ConeSolver:
         pairs = self._pairs.transpose(2, 0, 1) / self._level
         ridge = program.ridge(self._unknowns)
         rows = pairs.reshape(-1, len(identity))
-        metric: ComplexArray = (ridge + program.radius**-2) * identity
+        metric = np.asarray((ridge + program.radius**-2) * identity, dtype=np.complex128)
         metric += rows.conj().T @ rows / len(pairs)
         if cost:
             unit = max(cost(self._unknowns), 1e-100)
