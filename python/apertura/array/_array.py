@@ -1,6 +1,6 @@
 """Arrays of identical elements without mutual coupling."""
 
-from typing import Protocol, Self, runtime_checkable
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,42 +13,14 @@ from apertura._inputs import (
     as_number,
     as_positions,
     as_positive,
-    as_real,
     read_only,
-    require_finite,
 )
 from apertura._persistent import State
 from apertura.array._elements import Element, Isotropic
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._directions import Angles
 from apertura.radiation._multiport import Multiport, as_weights
-
-
-@runtime_checkable
-class _Rotation(Protocol):
-    """SciPy's Rotation, without the cost of importing it."""
-
-    def as_matrix(self) -> ArrayLike: ...
-
-
-def _rotation_table(rotations: ArrayLike | _Rotation | None) -> RealArray:
-    """A flattened matrix per row."""
-    if rotations is None:
-        return np.empty((0, 9))
-    given = rotations.as_matrix() if isinstance(rotations, _Rotation) else rotations
-    values = require_finite("rotations", as_real("rotations", given))
-    if values.size and values.ndim <= 1:
-        x_axes = _core.radiation.Directions.grid(np.array([90.0]), values.ravel()).unit_vectors()
-        table = np.zeros((values.size, 9))
-        table[:, [0, 3]] = x_axes[:, :2]
-        table[:, 1], table[:, 4], table[:, 8] = -x_axes[:, 1], x_axes[:, 0], 1
-        return table
-    if not values.size or values.ndim > 3 or values.shape[-2:] != (3, 3):
-        raise ValueError(
-            "rotations must be matrices of shape (3, 3) or (N, 3, 3), a SciPy Rotation, "
-            f"or angles about z in degrees; got shape {values.shape}"
-        )
-    return values.reshape(-1, 9)
+from apertura.radiation._rotations import Rotation, rotation_table
 
 
 class Array(Multiport, kind="array.array"):
@@ -68,7 +40,7 @@ class Array(Multiport, kind="array.array"):
         frequency: float,
         weights: ArrayLike | None = None,
         element: Antenna | None = None,
-        rotations: ArrayLike | _Rotation | None = None,
+        rotations: ArrayLike | Rotation | None = None,
     ) -> None:
         points = as_positions(positions)
         hertz = as_positive("frequency", frequency)
@@ -82,7 +54,7 @@ class Array(Multiport, kind="array.array"):
             hertz,
             np.empty(0, complex) if weights is None else as_weights(weights, len(points)),
             self._element._handle_at(hertz),
-            _rotation_table(rotations),
+            rotation_table(rotations),
         )
         if note := self._element._element_note():
             warn(note)

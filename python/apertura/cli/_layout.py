@@ -11,16 +11,16 @@ from pydantic import Field
 from apertura import layouts
 from apertura._errors import warn
 from apertura._inputs import ComplexArray, RealArray, as_axis
-from apertura.array._array import _rotation_table
 from apertura.cli._quantities import Context
 from apertura.cli._schema import Angle, Angles, Axis, Choice, Coordinate, Count, InputFile, Length
 from apertura.io import read_layout_table
+from apertura.radiation._rotations import rotation_table
 
 Point = tuple[Coordinate, Coordinate, Coordinate]
 
 
 def _about_z(degrees: ArrayLike) -> RealArray:
-    return _rotation_table(degrees).reshape(-1, 3, 3)
+    return rotation_table(degrees).reshape(-1, 3, 3)
 
 
 @dataclass(frozen=True, eq=False)

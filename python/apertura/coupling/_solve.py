@@ -20,10 +20,10 @@ from apertura._inputs import (
     read_only,
 )
 from apertura._persistent import State
-from apertura.array._array import _Rotation, _rotation_table
 from apertura.coupling._element import Element
 from apertura.coupling._kronecker import KroneckerFactors
 from apertura.radiation._multiport import Multiport
+from apertura.radiation._rotations import Rotation, rotation_table
 
 Method = Literal["auto", "reduced", "full", "kronecker", "isolated", "embedded"]
 
@@ -69,8 +69,8 @@ class Problem:
         return self.element._handle, self.positions, self.frequency
 
 
-def _as_rotations(value: ArrayLike | _Rotation, count: int) -> RealArray:
-    matrices = _rotation_table(value).reshape(-1, 3, 3)
+def _as_rotations(value: ArrayLike | Rotation, count: int) -> RealArray:
+    matrices = rotation_table(value).reshape(-1, 3, 3)
     if len(matrices) not in (1, count):
         raise ValueError(f"rotations has {len(matrices)} entries; give one, or all {count}")
     return read_only(np.array(np.broadcast_to(matrices, (count, 3, 3))))
@@ -84,7 +84,7 @@ def pose_problem(
     tol: float,
     ground: bool,
     z0: ArrayLike,
-    rotations: ArrayLike | _Rotation | None,
+    rotations: ArrayLike | Rotation | None,
     regularization: float,
 ) -> Problem:
     if not isinstance(element, Element):
@@ -241,7 +241,7 @@ def solve(
     ground: bool = False,
     z0: ArrayLike = 50,
     *,
-    rotations: ArrayLike | _Rotation | None = None,
+    rotations: ArrayLike | Rotation | None = None,
     regularization: float = 0.03,
 ) -> CoupledArray:
     """Solve copies of `element` with their origins at `positions`. All ports get weight 1.
@@ -267,7 +267,7 @@ def predict(
     *,
     ground: bool = False,
     z0: ArrayLike = 50,
-    rotations: ArrayLike | _Rotation | None = None,
+    rotations: ArrayLike | Rotation | None = None,
 ) -> CoupledArray:
     """The Kronecker prediction from given currents, with `factors` for each port of the element.
 
