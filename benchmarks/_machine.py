@@ -12,12 +12,12 @@ from _timing import best_time
 
 @functools.cache
 def peak_gflops(threads: int = 1) -> float:
-    """Double precision, from a large matrix product: within a tenth of the arithmetic limit."""
-    size = 1536
+    """Double precision, from a large matrix product."""
+    size = 768
     matrix = np.random.default_rng(0).normal(size=(size, size))
     other, product = matrix.copy(), np.empty_like(matrix)
     with threadpool_limits(threads):
-        return 2e-9 * size**3 / best_time(lambda: np.matmul(matrix, other, out=product))
+        return 2e-9 * size**3 / best_time(lambda: np.matmul(matrix, other, out=product), 2.0)
 
 
 @functools.cache

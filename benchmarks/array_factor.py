@@ -25,8 +25,12 @@ def fastest_peer(workload: Workload, tol: float) -> tuple[float, str]:
 def against_nufft(workloads: list[Workload], tol: float) -> Iterator[Row]:
     ratios = []
     for workload in workloads:
+        # Taking turns keeps a slow spell of the machine from counting against one side.
         ours = fastest(partial(workload.ours, tol))
         theirs, name = fastest_peer(workload, tol)
+        for _ in range(2):
+            ours = min(ours, fastest(partial(workload.ours, tol), 0.1))
+            theirs = min(theirs, fastest(dict(workload.peers(tol))[name], 0.1))
         errors = [workload.ours(tol, 1), dict(workload.peers(tol))[name](1)]
         ratios.append(theirs / ours)
         yield (

@@ -14,8 +14,9 @@ double slowness() {
   return width >= 8 ? 1 : width == 4 ? 1.7 : 5;
 }
 
-/// From 0 for a table that fits the cache of one core to 1 for one in main memory.
-double misses(const Grid& grid) { return std::clamp(std::log2(grid.bytes() / 8e5) / 4, 0.0, 1.0); }
+/// From 0 for a table that fits the cache of one core to 1 for one that leaves all caches, and
+/// on to 2 as pages become the limit.
+double misses(const Grid& grid) { return std::clamp(std::log2(grid.bytes() / 8e5) / 4, 0.0, 2.0); }
 
 /// The vector operations on the samples under a window.
 double window_area(const Grid& grid, Index width) {
@@ -50,7 +51,7 @@ double fft(const Grid& grid, double line_share, double column_share) {
 double copy(const Grid& grid) { return grid.bytes() / 16 * (0.7 + 3 * misses(grid)); }
 
 double read(const Grid& grid, Index width, bool is_scattered) {
-  const double waits = misses(grid) * (is_scattered ? 2.5 : 0.6);
+  const double waits = misses(grid) * (is_scattered ? 1.2 : 0.4);
   const double sorting = is_scattered && grid.lines > 1 && grid.bytes() > 1e5 ? 14 : 0;
   return (9 + 0.7 * static_cast<double>(width)) * std::sqrt(slowness()) + sorting +
          window_area(grid, width) * (0.65 + waits);

@@ -79,7 +79,7 @@ double Factors::time(const Request& request, const Lattice& lattice) {
   const auto count = static_cast<double>(request.directions.size());
   const auto columns = static_cast<double>(request.columns);
   const auto width = static_cast<Index>(1 - std::log10(request.tol));
-  double time = columns * (8 * count + 20 * request.setup_share *
+  double time = columns * (8 * count + 14 * request.setup_share *
                                            static_cast<double>(request.sources.cloud->size()));
   for (const Index size : lattice.sizes) {
     const cost::Grid line{3 * static_cast<double>(size), 1};

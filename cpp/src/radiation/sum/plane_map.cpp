@@ -48,10 +48,13 @@ struct Lookup {
 constexpr Index piece = 8 * block_size;
 
 /// Whether neighbours in the list lie far apart in a table too large for the nearest cache.
-bool is_scattered(const PlaneMap& map, const TableShape& shape, const Directions& directions) {
+bool is_scattered(const PlaneMap& map, const TableLayout& layout, const Directions& directions) {
+  const TableShape& shape = layout.shape();
   constexpr Index sample = 32;
   if (directions.is_grid() || directions.size() < piece) return false;
-  if (shape.size_y == 1 || shape.size_y * shape.stride < 6000) return false;
+  // A narrow window reads so little that the second cache serves it faster than a sort would.
+  const Index cached_samples = layout.window().width() <= 8 ? 50000 : 6000;
+  if (shape.size_y == 1 || shape.size_y * shape.stride < cached_samples) return false;
   Lookup lookup(sample);
   lookup.fill(map, 1, directions, directions.size() / 2, sample);
   const auto jumps = [](const RealVector& at) {
@@ -64,7 +67,7 @@ bool is_scattered(const PlaneMap& map, const TableShape& shape, const Directions
 
 void PlaneMap::read(const TableLayout& layout, const Table& table, const Directions& directions,
                     bool add, Column values) const {
-  if (is_scattered(*this, layout.shape(), directions)) {
+  if (is_scattered(*this, layout, directions)) {
     // Sorting pays once several directions of a run share each cache line.
     const Index longest = std::max(piece, directions.size() / (2 * available_threads()));
     const Index run = std::clamp(table.size() / 16, piece, std::min(longest, 32 * piece));
