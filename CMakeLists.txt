@@ -62,13 +62,15 @@ target_compile_definitions(apertura
 
 # Kernels are always optimised: otherwise their inline helpers become symbols that the linker
 # may share between instruction sets.
+set(APERTURA_KERNEL_FLAGS -O3 CACHE STRING "Optimisation of the kernels, lowered for sanitizers")
+mark_as_advanced(APERTURA_KERNEL_FLAGS)
 function(apertura_add_kernels isa)
   add_library(apertura_${isa} OBJECT ${kernel_sources})
   apertura_configure(apertura_${isa})
   set_target_properties(apertura_${isa} PROPERTIES UNITY_BUILD OFF)
   target_include_directories(apertura_${isa} SYSTEM PRIVATE ${XSIMD_DIR})
   target_compile_definitions(apertura_${isa} PRIVATE APERTURA_ISA=${isa})
-  target_compile_options(apertura_${isa} PRIVATE -O3 -ffp-contract=fast ${ARGN})
+  target_compile_options(apertura_${isa} PRIVATE ${APERTURA_KERNEL_FLAGS} -ffp-contract=fast ${ARGN})
   target_sources(apertura PRIVATE $<TARGET_OBJECTS:apertura_${isa}>)
 endfunction()
 
@@ -87,7 +89,7 @@ if(APERTURA_PYTHON)
   apertura_configure(_core)
   apertura_compile_by_folder(_core ${binding_sources})
   # The bindings only forward calls, and they compile in half the time this way.
-  target_compile_options(_core PRIVATE -O1)
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
   target_link_libraries(_core PRIVATE apertura)
   install(TARGETS _core DESTINATION apertura COMPONENT python)
 else()
