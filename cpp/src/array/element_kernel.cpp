@@ -2,6 +2,13 @@
 
 #include "array/element_formulas.hpp"
 
+// Instrumented, the flattened loops take minutes to compile.
+#ifdef __SANITIZE_ADDRESS__
+#define APERTURA_FLATTEN
+#else
+#define APERTURA_FLATTEN [[gnu::flatten]]
+#endif
+
 namespace apertura::detail::APERTURA_ISA {
 namespace {
 
@@ -33,7 +40,7 @@ void add_component(const ComplexVec& field, const Vec& unit, Count count, double
 }
 
 template <class Formula>
-[[gnu::flatten]] void add_fields(const ElementModel& model, const SourceGroups& groups,
+APERTURA_FLATTEN void add_fields(const ElementModel& model, const SourceGroups& groups,
                                  const DirectionBlock& directions, double* e_theta, double* e_phi) {
   for (Count i = 0; i < directions.count; i += lanes) {
     const Count left = directions.count - i;
@@ -73,7 +80,7 @@ ComplexVec transverse_field(const ElementModel& model, const double* rotation, c
 }
 
 template <class Formula>
-[[gnu::flatten]] void add_overlap(const ElementModel& model, const ElementPair& pair,
+APERTURA_FLATTEN void add_overlap(const ElementModel& model, const ElementPair& pair,
                                   const AngleRule& polar, const AngleRule& azimuth, double* sum) {
   Batch real(0.0);
   Batch imag(0.0);
