@@ -23,7 +23,8 @@ def _as_numbers(name: str, value: object, kinds: str, wanted: str) -> NDArray[An
     if array.dtype.kind not in kinds:
         shown = repr(value) if array.ndim == 0 else f"an array of {array.dtype}"
         raise ValueError(f"{name} must hold {wanted}, got {shown}")
-    return array
+    # The engine reads some arrays in place, and a view of packed records may be misaligned.
+    return array if array.flags.aligned else array.copy()
 
 
 def as_real(name: str, value: ArrayLike) -> RealArray:
