@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from apertura._text import FileFormatError, file_error, read_text
 from apertura.cli import sections
 from apertura.cli._discovery import modules_of
 from apertura.cli._quantities import Context
 from apertura.cli._schema import Frequency, Model, Section, Stage, plain_keys
-from apertura.io._text import FileFormatError, file_error, read_text
 
 _Model = TypeVar("_Model", bound=Model)
 

@@ -10,15 +10,15 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from apertura import SPEED_OF_LIGHT
-from apertura.io._numbers import (
+from apertura._units import (
     DECIBELS,
     DEGREES,
     FREQUENCY_UNITS,
     LENGTH_UNITS,
     RADIANS,
     WAVELENGTH_UNITS,
-    to_float,
 )
+from apertura.io._numbers import to_float
 
 MOST_RANGE_VALUES = 1_000_000
 LEAST_BARE_FREQUENCY = 1e5  # a smaller number without a unit was surely meant in MHz or GHz

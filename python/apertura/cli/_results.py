@@ -9,9 +9,9 @@ from typing import Any
 
 import apertura
 from apertura._runtime import report_progress
+from apertura._text import as_text_cell
 from apertura.cli._folder import FORMAT, REPORT, RESULTS, OutputFolder, sha256
 from apertura.cli._job import DataFile, Job, Table
-from apertura.io._text import as_text_cell
 
 FORMAT_VERSION = 1
 

@@ -10,7 +10,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.text import Text
 
 import apertura
-from apertura.io._text import printable
+from apertura._text import printable
 
 LOG_INTERVAL = 5.0  # seconds between lines of progress where there is no terminal
 

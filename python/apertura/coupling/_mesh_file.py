@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apertura._inputs import as_choice
+from apertura._text import PathLike, file_error, read_text
+from apertura._units import LENGTH_UNITS
 from apertura.coupling._element import Element, Load, Port
-from apertura.io._numbers import LENGTH_UNITS
-from apertura.io._text import PathLike, file_error, read_text
 
 _FORMATS = {
     ".msh": "gmsh",

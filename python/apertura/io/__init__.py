@@ -1,5 +1,7 @@
 """Patterns, layouts, weights and networks in the files of other tools."""
 
+from apertura._text import FileFormatError
+
 from ._layout import LayoutTable, read_layout, read_layout_table
 from ._layout_writer import write_layout
 from ._network import read_network, to_network, write_touchstone
@@ -8,7 +10,6 @@ from ._pattern_writers import write_pattern
 from ._port_writer import write_port_patterns
 from ._ports import read_port_patterns
 from ._reactance import read_reactance, write_reactance
-from ._text import FileFormatError
 from ._weights import read_weights, write_weights
 
 __all__ = [

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from apertura._errors import warn
+from apertura._text import PathLike, atomic_write
 from apertura.io._fingerprint import fingerprint
-from apertura.io._text import PathLike, atomic_write
 
 
 class Checkpoint:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ._numbers import DEGREES, FREQUENCY_UNITS, RADIANS
+from apertura._units import DEGREES, FREQUENCY_UNITS, RADIANS
 
 GAINS = {
     "directivity": "radiated_power",

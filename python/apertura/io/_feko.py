@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from apertura._inputs import RealArray
+from apertura._text import excerpt
 
 from ._blocks import NEAR_FIELD, SCATTERED_FIELD, Block, checked_frequency, frame_from_axes
 from ._columns import Column, parse_column
 from ._lines import Lines, numbers_in
 from ._pattern_table import table_blocks
-from ._text import excerpt
 
 _MARK = re.compile(r'"?(##\s*file (type|format)\s*:|#\s*no\. of \w+ samples\s*:)', re.IGNORECASE)
 _FIELD = re.compile(r"#+\s*([^:]+?)\s*:[\s,;]*(.*)")

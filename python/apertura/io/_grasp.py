@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from apertura._inputs import ComplexArray, RealArray
+from apertura._text import excerpt
+from apertura._units import FREQUENCY_UNITS
 from apertura.radiation._folding import Grid, distinct
 
 from . import _charts
@@ -23,8 +25,7 @@ from ._blocks import (
     checked_frequency,
 )
 from ._lines import Lines, numbers_in
-from ._numbers import FREQUENCY_UNITS, NUMBER, find_frequency, to_float
-from ._text import excerpt
+from ._numbers import NUMBER, find_frequency, to_float
 
 _UV, _AZ_AND_EL, _THETA_PHI = 1, 5, 7
 # IGRID -> the pole of the system, and the sign of its azimuth.

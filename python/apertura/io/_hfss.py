@@ -6,13 +6,13 @@ import re
 
 import numpy as np
 
+from apertura._text import excerpt
 from apertura.radiation._folding import Grid
 
 from ._blocks import Block, as_complex_pairs, checked_frequency
 from ._charts import pole_mismatch
 from ._lines import Lines, numbers_in
 from ._numbers import find_frequency
-from ._text import excerpt
 
 _KEYWORD = re.compile(r'"?(frequencies|frequency)\b[\s",;:=]*(.*)', re.IGNORECASE)
 

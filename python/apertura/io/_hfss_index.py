@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.etree import ElementTree
 
+from apertura._text import PathLike, file_error
+
 from ._numbers import NUMBER, detect_decimal, find_frequency, to_float
 from ._table import BLANK, is_comment
-from ._text import PathLike, file_error
 
 _HEADER = re.compile(r"^\W*source name\W+file name\W+x\W+y\W+z\W*$", re.IGNORECASE | re.MULTILINE)
 _ROW = re.compile(rf"\s*(.+?)[\s;]+([^\s;]+)[\s;]+({NUMBER})[\s;]+({NUMBER})[\s;]+({NUMBER})[\s;]*")

@@ -6,13 +6,14 @@ import re
 from pathlib import Path
 from typing import Literal
 
+from apertura._text import PathLike, read_text
+
 from ._hfss_index import parse_index
 from ._layout import names_position
 from ._network import holds_network
 from ._pattern import holds_pattern
 from ._store import is_stored
 from ._table import Heading
-from ._text import PathLike, read_text
 from ._weights import names_weight
 
 Kind = Literal["stored", "mesh", "design", "ports", "network", "pattern", "weights", "layout"]

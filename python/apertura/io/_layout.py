@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from apertura import SPEED_OF_LIGHT
 from apertura._errors import warn
+from apertura._text import FORMULA_STARTS, PathLike, file_error, read_text
+from apertura._units import DEGREES, LENGTH_UNITS, RADIANS, WAVELENGTH_UNITS
 
 from . import _earth
 from ._hfss_index import parse_index
-from ._numbers import DEGREES, LENGTH_UNITS, RADIANS, WAVELENGTH_UNITS
 from ._table import Heading, Table, parse_table
-from ._text import FORMULA_STARTS, PathLike, file_error, read_text
 from ._weights import INDEX_KEYS, WEIGHT_ROLES, Columns, names_weight, table_weights
 
 Site = Sequence[float] | str

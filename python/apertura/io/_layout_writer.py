@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura._inputs import as_positions, require_finite
+from apertura._text import PathLike, as_text_cell, atomic_write
 
 from ._layout import LayoutTable
-from ._text import PathLike, as_text_cell, atomic_write
 
 
 def write_layout(path: PathLike, layout: ArrayLike | LayoutTable) -> None:

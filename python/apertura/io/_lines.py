@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from apertura import _core
 from apertura._inputs import RealArray
 from apertura._runtime import report_progress
+from apertura._text import FileFormatError, PathLike, excerpt, file_error
 
 from ._numbers import Dialect, detect_decimal, detect_separator, to_float
-from ._text import FileFormatError, PathLike, excerpt, file_error
 
 # Ctrl-C is seen between two chunks, and a damaged one is searched cell by cell.
 _CHUNK_CELLS = 200_000

@@ -17,9 +17,10 @@ import numpy as np
 from apertura import Multiport
 from apertura._errors import warn
 from apertura._inputs import ComplexArray
+from apertura._text import PathLike, atomic_write, excerpt, file_error, read_text
+from apertura._units import FREQUENCY_UNITS
 
-from ._numbers import FREQUENCY_UNITS, to_float
-from ._text import PathLike, atomic_write, excerpt, file_error, read_text
+from ._numbers import to_float
 
 if TYPE_CHECKING:
     from skrf import Network

@@ -13,6 +13,7 @@ import numpy as np
 from apertura import SPEED_OF_LIGHT, MemoryLimitError, _core
 from apertura._errors import warn
 from apertura._inputs import RealArray, as_choice, as_count, as_positive
+from apertura._text import PathLike, file_error, read_text
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import Outside, SampledPattern
 
@@ -20,7 +21,6 @@ from . import _charts, _cst, _feko, _grasp, _hfss, _nec, _pattern_table
 from ._blocks import Block
 from ._hfss_index import parse_index
 from ._lines import Lines
-from ._text import PathLike, file_error, read_text
 
 Frame = Literal["file", "model"]
 

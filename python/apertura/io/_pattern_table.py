@@ -11,24 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apertura._inputs import RealArray
+from apertura._text import excerpt
+from apertura._units import FREQUENCY_UNITS
 from apertura.radiation._folding import Grid
 
 from . import _charts
 from ._blocks import NEAR_FIELD, SCATTERED_FIELD, Block, checked_frequency, grid_from_rows
 from ._columns import Column, parse_column
 from ._lines import Lines, numbers_in
-from ._numbers import (
-    FREQUENCY_UNITS,
-    NUMBER,
-    Dialect,
-    detect_separator,
-    find_frequency,
-    is_number,
-    to_float,
-)
+from ._numbers import NUMBER, Dialect, detect_separator, find_frequency, is_number, to_float
 from ._table import COMMENT_MARKS, is_comment, is_rule, split_header, uncomment
 from ._table_fields import ColumnError, Data, TableField, degrees, table_field
-from ._text import excerpt
 
 _SYSTEMS = (("theta", "phi"), ("elevation", "azimuth"), ("alpha", "epsilon"), ("u", "v"))
 _NEAR = re.compile(

@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from apertura import Antenna, SampledPattern
 from apertura._inputs import RealArray, as_choice
 from apertura._runtime import report_progress
+from apertura._text import PathLike, atomic_write
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import knows_phase
 
 from ._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN
 from ._export_grid import export_axes, export_samples, is_even
-from ._text import PathLike, atomic_write
 
 PatternFormat = Literal["ffd", "ffs", "cut", "csv"]
 

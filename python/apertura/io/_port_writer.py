@@ -10,12 +10,12 @@ import numpy as np
 from apertura import Antenna, Multiport, PortPatterns, SampledPattern
 from apertura._inputs import RealArray
 from apertura._runtime import report_progress
+from apertura._text import PathLike, atomic_write
 
 from ._export_grid import export_axes, export_samples
 from ._network import write_touchstone
 from ._pattern import moved
 from ._pattern_writers import write_pattern
-from ._text import PathLike, atomic_write
 
 
 def _about(port: Antenna, position: RealArray, axes: tuple[RealArray, RealArray]) -> SampledPattern:

@@ -25,13 +25,13 @@ from apertura._inputs import (
     require_finite,
 )
 from apertura._runtime import report_progress
+from apertura._text import PathLike, excerpt, file_error, read_text
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import Outside
 
 from ._hfss_index import IndexedPort, parse_index
 from ._network import network_at, read_network
 from ._pattern import SAME_FREQUENCY, PatternFile, moved
-from ._text import PathLike, excerpt, file_error, read_text
 
 if TYPE_CHECKING:
     from skrf import Network

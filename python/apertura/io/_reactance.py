@@ -3,12 +3,12 @@
 import numpy as np
 
 from apertura._inputs import RealArray
+from apertura._text import PathLike, atomic_write, read_text
+from apertura._units import LENGTH_UNITS
 from apertura.metasurface import Aperture, Sheet
 from apertura.metasurface._arguments import as_instance
 
-from ._numbers import LENGTH_UNITS
 from ._table import Table, parse_table
-from ._text import PathLike, atomic_write, read_text
 
 _TENSOR = ("x_xx", "x_xy", "x_yy")
 

@@ -18,8 +18,7 @@ from numpy.typing import NDArray
 import apertura
 from apertura import MemoryLimitError, _core
 from apertura._persistent import Persistent, kinds
-
-from ._text import FileFormatError, PathLike, atomic_write, excerpt, file_error
+from apertura._text import FileFormatError, PathLike, atomic_write, excerpt, file_error
 
 VERSION = 1
 MANIFEST = "apertura.json"

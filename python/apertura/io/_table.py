@@ -11,20 +11,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from apertura import _units
+from apertura._text import FileFormatError, PathLike, excerpt, file_error
+
 from . import _numbers
 from ._numbers import Dialect, is_number, to_float
-from ._text import FileFormatError, PathLike, excerpt, file_error
 
 COMMENT_MARKS = ("#", "%", "!", "//")
 BLANK = " \t\f\v,;|\"'"
 
 _UNIT_WORDS = {
-    *_numbers.LENGTH_UNITS,
-    *_numbers.WAVELENGTH_UNITS,
-    *_numbers.FREQUENCY_UNITS,
-    *_numbers.DEGREES,
-    *_numbers.RADIANS,
-    *_numbers.DECIBELS,
+    *_units.LENGTH_UNITS,
+    *_units.WAVELENGTH_UNITS,
+    *_units.FREQUENCY_UNITS,
+    *_units.DEGREES,
+    *_units.RADIANS,
+    *_units.DECIBELS,
     "lin",
     "linear",
 }

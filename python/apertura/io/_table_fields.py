@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from apertura._inputs import ComplexArray, RealArray
+from apertura._text import excerpt
+from apertura._units import DEGREES, RADIANS
 
 from ._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN, power_for_gain
 from ._columns import GAINS, Column
-from ._numbers import DEGREES, RADIANS
-from ._text import excerpt
 
 # Each pair is right-handed about the direction of travel.
 PAIRS = (

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from apertura._errors import warn
 from apertura._inputs import as_complex, require_finite
+from apertura._text import PathLike, atomic_write, read_text
+from apertura._units import DECIBELS, DEGREES, RADIANS
 
-from ._numbers import DECIBELS, DEGREES, RADIANS
 from ._table import Heading, Table, parse_table, to_complex
-from ._text import PathLike, atomic_write, read_text
 
 Columns = Mapping[str, str | int]
 

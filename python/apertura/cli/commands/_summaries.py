@@ -9,12 +9,12 @@ import numpy as np
 import apertura
 from apertura import Antenna, Multiport, SampledPattern, io
 from apertura._inputs import ComplexArray, RealArray
+from apertura._text import read_text
 from apertura.cli._job import format_frequency, format_value
 from apertura.cli.commands._file_options import ReadOptions
 from apertura.io._hfss_index import parse_index
 from apertura.io._pattern import PatternFile
 from apertura.io._ports import file_beside
-from apertura.io._text import read_text
 
 Rows = Iterator[tuple[str, str]]
 

@@ -28,8 +28,8 @@ def command(
     ] = None,
 ) -> None:
     """Write a starter design file to edit and run."""
+    from apertura._text import atomic_write
     from apertura.cli._schema import plain_name, unknown_name
-    from apertura.io._text import atomic_write
 
     kinds = starters()
     if kind is None:
