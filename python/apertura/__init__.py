@@ -59,10 +59,14 @@ if _TYPE_CHECKING:
     from apertura import synthesis as synthesis
     from apertura.io._store import load, save
 else:
+    _LAZY_PACKAGES = ("coupling", "hardware", "io", "metasurface", "plot", "synthesis")
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, *_LAZY_PACKAGES, "__version__"])
 
     def __getattr__(name: str) -> object:
         """Load the larger subpackages on first use."""
-        if name in ("coupling", "hardware", "io", "metasurface", "plot", "synthesis"):
+        if name in _LAZY_PACKAGES:
             return _importlib.import_module(f"apertura.{name}")
         if name in ("load", "save"):
             return getattr(_importlib.import_module("apertura.io._store"), name)

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 import queue
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Sized
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 from apertura import _core
 from apertura._errors import collected_warnings, warn
 from apertura._runtime import report_progress
+from apertura._text import PathLike
 
 Point = dict[str, Any]
 # A point's value, and the warnings that came with it.
@@ -45,13 +45,17 @@ class SweepResult(Generic[_Value]):
         """The arguments of each call, in the order of `values`."""
         return _points(self.axes)
 
-    def array(self, key: str | None = None) -> NDArray[Any]:
+    def array(self, key: str | int | None = None) -> NDArray[Any]:
         """The values, or their item or attribute `key`, with a leading dimension per axis.
 
         A missing figure (None) becomes NaN.
         """
-        items = self.values if key is None else [_part(value, key) for value in self.values]
-        stacked = np.array([np.nan if item is None else item for item in items])
+        items: list[Any] = self.values if key is None else [_part(v, key) for v in self.values]
+        shapes = {np.shape(item) for item in items if item is not None} or {()}
+        if len(shapes) > 1:
+            raise ValueError(f"the results differ in shape, {sorted(shapes)[:4]}; use .values")
+        missing = np.full(shapes.pop(), np.nan)
+        stacked = np.array([missing if item is None else item for item in items])
         return stacked.reshape(self.shape + stacked.shape[1:])
 
 
@@ -60,7 +64,7 @@ def sweep(
     /,
     *,
     executor: Any = None,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: PathLike | None = None,
     checkpoint_key: str | None = None,
     **axes: Iterable[Any],
 ) -> SweepResult[_Value]:
@@ -86,7 +90,7 @@ def sweep(
         pool = _as_executor(executor, stack)
         store = None
         if checkpoint is not None:
-            from apertura.io._checkpoint import Checkpoint
+            from apertura._checkpoint import Checkpoint
 
             store = Checkpoint(checkpoint, function, checkpoint_key, points)
             outcomes = store.load()
@@ -125,12 +129,14 @@ def _points(axes: dict[str, tuple[Any, ...]]) -> list[Point]:
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
-def _part(value: Any, key: str) -> Any:
+def _part(value: Any, key: str | int) -> Any:
     if value is None:
         return None
     try:
-        return value[key] if isinstance(value, Mapping) else getattr(value, key)
-    except (KeyError, AttributeError):
+        if isinstance(value, Mapping) or not isinstance(key, str):
+            return value[key]
+        return getattr(value, key)
+    except (LookupError, AttributeError, TypeError):
         raise ValueError(f"the results have no {key!r}; one of them is {value!r:.200}") from None
 
 

@@ -1,7 +1,5 @@
 """The one place that decodes users' text files, and the one that writes files atomically."""
 
-from __future__ import annotations
-
 import codecs
 import os
 import unicodedata
@@ -40,6 +38,12 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 class FileFormatError(ValueError):
     """A file is malformed, truncated or ambiguous. The message gives its name, line and cause."""
+
+
+def as_path(path: object, name: str = "path") -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"{name} must be a str or a Path, not of type {type(path).__name__}")
+    return Path(path)
 
 
 def file_error(path: PathLike, line: int | None, cause: str) -> FileFormatError:
@@ -96,9 +100,7 @@ def read_text(path: PathLike) -> str:
     UTF-8, UTF-16 and UTF-32 are recognised, with or without a byte-order mark for the first two.
     Anything else is taken as Windows-1252, which can only affect names and comments.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, got a {type(path).__name__}")
-    size = Path(path).stat().st_size
+    size = as_path(path).stat().st_size
     if size > MAX_TEXT_BYTES:
         cause = f"the file has {size / 1024**3:.1f} GiB and the limit for text is 2 GiB; split it"
         raise file_error(path, None, cause)
@@ -122,14 +124,20 @@ def read_text(path: PathLike) -> str:
     return text
 
 
-@contextmanager
-def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
-    """A binary stream whose content replaces `path` only once it is completely on disk."""
-    target = Path(os.path.realpath(path))
+def writable_path(path: PathLike) -> Path:
+    """The file that writing to `path` would replace, behind any link."""
+    target = Path(os.path.realpath(as_path(path)))
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {os.fspath(path)}: its folder does not exist")
     if target.exists() and not target.is_file():
         raise ValueError(f"cannot write {os.fspath(path)}: it exists and is not a regular file")
+    return target
+
+
+@contextmanager
+def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
+    """A binary stream whose content replaces `path` only once it is completely on disk."""
+    target = writable_path(path)
     scratch = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with scratch.open("xb") as stream:

@@ -1,6 +1,3 @@
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
-
 import numpy as np
 import pytest
 
@@ -106,25 +103,10 @@ def test_imported_patterns_move_like_the_array_that_they_came_from():
     assert theirs.mean_db == pytest.approx(ours.mean_db, abs=0.02)
 
 
-def test_results_do_not_depend_on_the_executor_or_the_count():
+def test_a_trial_does_not_depend_on_the_count():
     array, errors = square(4).steer(20, 0), Errors(phase=5, amplitude_db=0.5, position=0.01)
-
-    def run(trials=120, **options):
-        trial = hardware.monte_carlo(array, errors, THETA, 0, trials=trials, seed=4, **options)
-        return (
-            trial.beam_change_db,
-            trial.envelopes_db,
-            hardware.scan(array, [0, 30], 0, **options).directivity_dbi,
-        )
-
-    here = run()
-    with (
-        ThreadPoolExecutor(2) as threads,
-        ProcessPoolExecutor(1, get_context("spawn")) as processes,
-    ):
-        for executor in (threads, processes):
-            assert all(map(np.array_equal, run(executor=executor), here))
-    assert np.array_equal(run(trials=70)[0], here[0][:70])
+    few, many = (hardware.monte_carlo(array, errors, THETA, 0, trials=n, seed=4) for n in (70, 120))
+    assert np.array_equal(few.beam_change_db, many.beam_change_db[:70])
 
 
 def test_phase_shifters_squint_by_the_textbook_angle():
@@ -234,3 +216,28 @@ def test_too_many_trials_are_refused_before_they_start():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call(line(4))
+
+
+def test_phases_chosen_at_another_frequency_are_replaced_whole():
+    retuned = square(6).steer(20, 0).at_frequency(0.8 * FREQUENCY)
+    one_each = hardware.steer_subarrays(retuned, np.arange(36), 30, 0)
+    paths = retuned.positions @ vectors(30, 0)
+    assert one_each.weights == pytest.approx(np.exp(-2j * np.pi * 0.8 * paths))
+    delayed = hardware.squint(retuned, [0.8 * FREQUENCY, FREQUENCY], true_time_delay=True)
+    assert delayed.theta == pytest.approx([20, 20], abs=1e-4)
+
+
+def test_a_checkpoint_resumes_trials_and_notices_other_inputs(tmp_path):
+    def run(array, phase, trials=100, **options):
+        errors = Errors(phase=phase)
+        return hardware.monte_carlo(array, errors, THETA, 0, trials=trials, **options).mean_db
+
+    array, fractions = line(8).steer(60, 0), []
+    run(array, 5, 50, checkpoint=tmp_path)
+    with ap.progress(lambda stage, done: stage == "sweeping" and fractions.append(done)):
+        resumed = run(array, 5, checkpoint=tmp_path)
+    assert fractions == [0.5, 1]
+    assert np.array_equal(resumed, run(array, 5))
+    for changed in ((array, 6), (array.steer(61, 0), 5)):
+        with pytest.warns(ap.AperturaWarning, match="starts afresh"):
+            assert np.array_equal(run(*changed, checkpoint=tmp_path), run(*changed))

@@ -254,7 +254,8 @@ def test_the_frame_in_a_header_is_applied_on_request(read):
         with pytest.warns(ap.AperturaWarning, match="frame='model'"):
             read(text)
         assert_field(read(text, frame="file"))
-        placed = read(text, frame="model").field(*ANGLES)
+    for text, frame in zip(texts, ("model", "Model"), strict=True):
+        placed = read(text, frame=frame).field(*ANGLES)
         np.testing.assert_allclose(placed, dipole(*ANGLES, offset, np.roll(MOMENT, 1)), atol=2e-4)
 
 
@@ -280,6 +281,7 @@ def test_ffd_rows_in_the_wrong_order_are_noticed(read):
         (files.cut().replace(" 3 1 2\n", " 7 1 2\n"), "ratios"),
         ("theta,phi,gain\n0,0,1.5\n10,0,1.2\n", "decibels"),
         ("theta,phi,gain_dbi\n0,0,1\n1.57,0,2\n3.14,0,1\n", "radians or degrees"),
+        ("azim,elev,gain_dbi\n0,0,1\n10,0,1\n0,10,2\n10,10,2\n", "measured from"),
         ("freq,theta,phi,gain_dbi\n2.4,0,0,1\n2.4,10,0,1\n", "needs a unit"),
         (files.gain_table() + "15,15,-40\n", "come again"),
         ("theta,phi,re_etheta,im_etheta\n0,0,1,0\n10,0,1,0\n", "both components"),

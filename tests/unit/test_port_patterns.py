@@ -216,3 +216,39 @@ def test_touchstone_errors(folder, tmp_path):
     (tmp_path / "a.s3p").write_text(touchstone().replace("GHz", "MHz"))
     with pytest.raises(ValueError, match="leaves out"):
         read_port_patterns(folder / "index.txt", touchstone=tmp_path / "a.s3p")
+
+
+def test_files_sorted_as_text_are_noticed(tmp_path):
+    for number in (1, 2, 10):
+        (tmp_path / f"28ghz_{number}.ffd").write_text(files.ffd())
+    with pytest.warns(ap.AperturaWarning, match="'28ghz_10' comes before '28ghz_2'"):
+        read_port_patterns(sorted(tmp_path.iterdir()), phase_reference="origin")
+    with pytest.raises(ValueError, match="in port order"):
+        read_port_patterns(tmp_path.iterdir(), phase_reference="origin")
+
+
+def test_an_interrupted_export_keeps_the_earlier_one_whole(tmp_path):
+    def export(axis):
+        array = ap.Array(POSITIONS, FREQUENCY, element=ap.elements.ShortDipole(axis))
+        ap.io.write_port_patterns(tmp_path / "a.xml", array, step=15)
+
+    def interrupt(stage, fraction):
+        if stage == "writing port patterns" and fraction > 0.5:
+            raise KeyboardInterrupt
+
+    export("x")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with ap.progress(interrupt), pytest.raises(KeyboardInterrupt):
+        export("y")
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_multiports_become_one_network_in_order_of_frequency():
+    def ports(frequency, s):
+        return ap.PortPatterns([ap.elements.Isotropic(frequency=frequency)] * 3, s=s, z0=75)
+
+    network = ap.io.to_network([ports(2e9, S.T), ports(1e9, S)])
+    assert network.f.tolist() == [1e9, 2e9]
+    np.testing.assert_array_equal(network.s, [S, S.T])
+    assert network[0] == ports(1e9, S).to_network()
+    assert (network.z0 == 75).all()

@@ -128,3 +128,13 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
     with pytest.raises(FileFormatError, match="did not write"):
         ap.load(tmp_path / "a.apz")
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [({1e9: 0}, "strings as keys"), (np.ma.masked_less([1, 2], 2), "masked"), ({1}, "a set")],
+)
+def test_what_cannot_be_saved_is_named(tmp_path, value, message):
+    with pytest.raises(ValueError, match=message):
+        ap.save(tmp_path / "a.apz", value)
+    assert not list(tmp_path.iterdir())

@@ -6,9 +6,12 @@ import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
+from types import MappingProxyType, ModuleType, SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
 
 import apertura as ap
 import sweep_jobs
@@ -72,6 +75,23 @@ def test_results_do_not_depend_on_the_executor(executor, expected):
     assert result.values == pytest.approx(expected, abs=1e-9)
     assert result.points[5] == {"frequency": 2e9, "theta": 20, "trial": 1}
     assert result.array()[0, 1, 1] == result.values[5]
+
+
+def test_trials_scans_and_bands_do_not_depend_on_the_executor(executor):
+    array = sweep_jobs.ARRAY.steer(20, 0)
+    errors = ap.hardware.Errors(phase=5, amplitude_db=0.5, position=1e-3)
+
+    def run(**options):
+        trials = ap.hardware.monte_carlo(array, errors, [0, 40], 0, trials=120, seed=4, **options)
+        return (
+            trials.beam_change_db,
+            trials.envelopes_db,
+            ap.hardware.scan(array, [0, 30], 0, **options).directivity_dbi,
+            ap.hardware.squint(array, [2.8e9, 3.2e9], **options).squint,
+        )
+
+    for there, here in zip(run(executor=executor), run(), strict=True):
+        np.testing.assert_allclose(there, here, rtol=0, atol=1e-9)
 
 
 def test_warnings_come_back_from_workers_and_from_a_checkpoint(executor, tmp_path):
@@ -158,9 +178,56 @@ def scaled_by(factor):
     return lambda x: np.sum(factor) * x
 
 
+def beside_a_lock(factor):
+    settings = {"lock": threading.Lock(), "factor": factor}
+    return lambda x: settings["factor"] * x
+
+
+def in_a_cycle(factor):
+    settings = SimpleNamespace(factor=factor)
+    settings.owner = [settings]
+    return lambda x: settings.factor * x
+
+
+def behind_a_view(factor):
+    settings = MappingProxyType({"factor": factor})
+    return lambda x: settings["factor"] * x
+
+
+def in_a_cached_property(factor):
+    class Model:
+        @functools.cached_property
+        def gain(self):
+            return factor
+
+    return lambda x: Model().gain * x
+
+
+def in_a_submodule(factor):
+    package = ModuleType("my_models")
+    package.gains = ModuleType("my_models.gains")
+    package.gains.FACTOR = factor
+    return lambda x: package.gains.FACTOR * x
+
+
+def named_like_the_standard_library(factor):
+    return eval(f"lambda x: {factor} * x", {"__name__": "wave"})
+
+
+HIDING_PLACES = (
+    beside_a_lock,
+    in_a_cycle,
+    behind_a_view,
+    in_a_cached_property,
+    in_a_submodule,
+    named_like_the_standard_library,
+)
+
+
 @pytest.mark.parametrize(
     ("first", "second"),
     [
+        *((hide(2), hide(3)) for hide in HIDING_PLACES),
         (lambda x: 2 * x, lambda x: 3 * x),
         (scaled_by(2), scaled_by(3)),
         (scaled_by(np.array([1, 1])), scaled_by(np.array([1, 2]))),
@@ -169,11 +236,30 @@ def scaled_by(factor):
     ],
 )
 def test_a_changed_function_never_gets_stale_results(first, second, tmp_path):
-    assert ap.sweep(first, checkpoint=tmp_path, x=[1]).values == [2]
+    for _ in range(2):
+        assert ap.sweep(first, checkpoint=tmp_path, x=[1]).values == [2]
     (old_key,) = (folder.name for folder in tmp_path.iterdir())
     with pytest.warns(ap.AperturaWarning, match=f"checkpoint_key='{old_key}'"):
         assert ap.sweep(second, checkpoint=tmp_path, x=[1]).values == [3]
     assert ap.sweep(second, checkpoint=tmp_path, checkpoint_key=old_key, x=[1]).values == [2]
+
+
+def test_a_module_imported_inside_the_function_counts(tmp_path, monkeypatch):
+    def function(x):
+        from sweep_jobs import ARRAY
+
+        return ARRAY.port_count * x
+
+    assert ap.sweep(function, checkpoint=tmp_path, x=[1]).values == [30]
+    monkeypatch.setattr(sweep_jobs, "ARRAY", ap.Array(ap.layouts.linear(2, 0.05), 3e9))
+    with pytest.warns(ap.AperturaWarning, match="starts afresh"):
+        assert ap.sweep(function, checkpoint=tmp_path, x=[1]).values == [2]
+
+
+def test_data_that_a_checkpoint_cannot_see_is_refused(tmp_path):
+    factors = splu(csc_array([[2.0]]))
+    with pytest.raises(ValueError, match=r"SuperLU.*checkpoint_key"):
+        ap.sweep(lambda x: factors.solve(np.ones(1)), checkpoint=tmp_path, x=[1])
 
 
 def test_a_damaged_point_is_computed_again(tmp_path):
@@ -190,6 +276,9 @@ def test_parts_of_results_become_arrays():
     np.testing.assert_array_equal(result.array("width"), [np.nan, 2])
     assert result.array("row").shape == (2, 2)
     assert ap.sweep(lambda n: complex(0, n), n=[1]).array("imag") == [1]
+    pairs = ap.sweep(lambda n: (n, -n) if n else None, n=[0, 2])
+    np.testing.assert_array_equal(pairs.array(), [[np.nan, np.nan], [2, -2]])
+    assert pairs.array(1)[1] == -2
     with pytest.raises(ValueError, match="no 'depth'"):
         result.array("depth")
 

@@ -187,3 +187,8 @@ def test_a_shape_out_of_reach_is_reported():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_limit_with_its_sign_left_off_is_noticed():
+    with pytest.warns(ap.AperturaWarning, match="write -25"):
+        synthesis.max_gain(line(8), 90, 0, mask=flat_mask(line(8), 90, 20, 25))

@@ -1,6 +1,7 @@
 """Designs on antennas other than ideal arrays, and how long designs are stopped or refused."""
 
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -84,8 +85,13 @@ def test_ctrl_c_stops_clarabel_between_its_iterations(monkeypatch):
             finished.set()
 
     monkeypatch.setattr(clarabel, "DefaultSolver", Interrupting)
-    with pytest.raises(KeyboardInterrupt):
-        synthesis.low_sidelobe(line(16), 90, 0, 12)
+    # A shell starts its background jobs with Ctrl-C ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            synthesis.low_sidelobe(line(16), 90, 0, 12)
+    finally:
+        signal.signal(signal.SIGINT, previous)
     interrupted.set()
     assert finished.wait(60)
     assert statuses == [clarabel.SolverStatus.CallbackTerminated]
@@ -122,3 +128,27 @@ def test_designs_that_cannot_fit_are_refused():
         synthesis.max_directivity(square(400), 0, 0)
     with pytest.raises(ap.MemoryLimitError, match="checking the mask"):
         synthesis.low_sidelobe(square(60, spacing=100), 0, 0, 1)
+
+
+def test_an_element_known_only_by_its_level_serves_designs_of_the_total_field():
+    full = ap.elements.Cosine(1, frequency=FREQUENCY).sample(range(0, 181, 5), range(0, 360, 30))
+    level = ap.SampledPattern(
+        full.theta, full.phi, full.e_theta, full.e_phi, FREQUENCY, has_phase=False
+    )
+    with pytest.warns(ap.AperturaWarning, match="no phase"):
+        array = square(3, element=level)
+    ours, wanted = (synthesis.max_directivity(a, 20, 0) for a in (array, square(3, element=full)))
+    assert ours.directivity_dbi(20, 0) == pytest.approx(wanted.directivity_dbi(20, 0), abs=0.01)
+    errors = ap.hardware.Errors(phase=10)
+    changes = [ap.hardware.monte_carlo(a, errors, 0, 0, trials=5).mean_db for a in (ours, wanted)]
+    assert changes[0] == pytest.approx(changes[1], abs=0.02)
+    for needs_phase in (
+        lambda: synthesis.max_gain(array, 0, 0, component="rhcp"),
+        lambda: array.steer(10, 0, component="rhcp"),
+        lambda: array.port(0).directivity_dbi(0, 0, "rhcp"),
+        lambda: array.port_fields(0, 0),
+        lambda: array.batch_field(array.weights, 0, 0),
+        lambda: ap.io.write_port_patterns("unwritten.xml", array),
+    ):
+        with pytest.raises(ValueError, match="needs phase"):
+            needs_phase()

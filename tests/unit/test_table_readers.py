@@ -176,3 +176,26 @@ def test_names_are_not_written_as_formulas_or_control_codes(tmp_path):
     assert "'=1+1" in text
     assert "'@x" in text
     assert "\x1b" not in text
+
+
+def test_latitudes_in_radians(file):
+    rows = np.radians([[45, 10], [45.001, 10]]).tolist()
+    text = "lat [rad],lon [rad]\n" + "".join(f"{a},{b}\n" for a, b in rows)
+    np.testing.assert_allclose(
+        read_layout(file(text), site=(45, 10))[1, :2], [0, 111.132], atol=1e-3
+    )
+    with pytest.raises(FileFormatError, match="line 3: the latitude exceeds 90"):
+        read_layout(file("lat,lon\n45.0,10.0\n116.5,-26.5\n"))
+
+
+def test_no_part_of_the_weights_is_lost_or_misread_silently(file):
+    with pytest.warns(ap.AperturaWarning, match="'phase_shift' was not used"):
+        read_layout_table(file("x,y,z,amplitude,phase_shift\n0,0,0,1,0\n1,0,0,1,90\n"))
+    with pytest.raises(FileFormatError, match="is in rad"):
+        read_weights(file("a,p [rad]\n1,0\n1,1.5\n"), columns={"amplitude": 0, "phase_deg": 1})
+
+
+@pytest.mark.parametrize("column", [{"names": ("a",)}, {"rotations": np.zeros((3, 3, 3))}])
+def test_a_layout_is_written_only_with_one_value_per_element(tmp_path, column):
+    with pytest.raises(ValueError, match="each of the 3 elements"):
+        ap.io.write_layout(tmp_path / "a.csv", LayoutTable(POINTS, **column))

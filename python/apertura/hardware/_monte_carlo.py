@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from apertura import Array, _core, sweep
 from apertura._inputs import ComplexArray, RealArray, as_count, as_real, read_only
+from apertura._text import PathLike
 from apertura.hardware._tolerances import Errors, as_errors, reference_beam
 from apertura.hardware._weights import wavenumber
 from apertura.radiation._directions import Angles, Component
@@ -63,7 +63,7 @@ def monte_carlo(
     mask: Mask | Iterable[Limit] | None = None,
     component: Component = "total",
     executor: Any = None,
-    checkpoint: str | Path | None = None,
+    checkpoint: PathLike | None = None,
 ) -> MonteCarlo:
     """The spread of the pattern over trials of random `errors`, at the angles given.
 

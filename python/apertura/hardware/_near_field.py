@@ -48,7 +48,7 @@ def _port_fields(multiport: Multiport, points: RealArray) -> Iterator[tuple[int,
     _core.runtime.require_memory(400.0 * len(points), f"the near field at {len(points)} points")
     nearest = np.inf
     for port in np.flatnonzero(multiport.weights).tolist():
-        report_progress("Near field", port / len(positions))
+        report_progress("summing the near field", port / len(positions))
         offsets = points - positions[port]
         nearest = min(nearest, np.linalg.norm(offsets, axis=-1).min(initial=np.inf))
         yield port, _port_near_field(multiport, port, offsets, positions[port])

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from apertura import sweep
 from apertura._inputs import RealArray, as_real, read_only, require_finite
+from apertura._text import PathLike
 from apertura.hardware._weights import quantize, steer_subarrays
 from apertura.radiation._directions import Angles, Component
 from apertura.radiation._multiport import Multiport
@@ -44,7 +44,7 @@ def scan(
     subarrays: ArrayLike | None = None,
     search: bool = False,
     executor: Any = None,
-    checkpoint: str | Path | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Scan:
     """Steer to each direction in turn, and find the directivity and gain there.
 

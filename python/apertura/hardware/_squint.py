@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,13 @@ from numpy.typing import ArrayLike
 
 from apertura import _core, sweep
 from apertura._inputs import RealArray, as_positive, as_real, read_only
-from apertura.hardware._weights import positions_of, subarray_centres, wavenumber
+from apertura._text import PathLike
+from apertura.hardware._weights import (
+    positions_of,
+    steering_frequency,
+    subarray_centres,
+    wavenumber,
+)
 from apertura.radiation._directions import Component
 from apertura.radiation._multiport import Multiport
 from apertura.synthesis._controls import as_multiport
@@ -45,7 +50,7 @@ def squint(
     model: Model | None = None,
     component: Component = "total",
     executor: Any = None,
-    checkpoint: str | Path | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Squint:
     """Where a steered beam points at each frequency, and what that costs.
 
@@ -102,7 +107,8 @@ def _band_point(
             f"model({frequency:g}) must have that frequency and {multiport.port_count} ports; got "
             f"{retuned.frequency:g} Hz and {retuned.port_count}"
         )
-    weights = multiport.weights * np.exp(-1j * wavenumber(frequency - multiport.frequency) * paths)
+    detuning = wavenumber(frequency - steering_frequency(multiport))
+    weights = multiport.weights * np.exp(-1j * detuning * paths)
     steering = _core.radiation.Steering(*aim, None)
     beam = retuned._with_handle(retuned._handle.with_weights(weights, steering))
     peak = beam.peak(component=component)

@@ -20,6 +20,12 @@ def wavenumber(frequency: float) -> float:
     return 2 * np.pi * frequency / _core.runtime.speed_of_light
 
 
+def steering_frequency(multiport: Multiport) -> float:
+    """Where the phases were chosen. An antenna that was retuned since then squints."""
+    steering = multiport._handle.steering
+    return (steering.frequency if steering else None) or multiport.frequency
+
+
 def positions_of(multiport: Multiport, purpose: str) -> RealArray:
     if (positions := as_multiport(multiport).port_positions) is None:
         raise ValueError(f"{purpose} needs the positions of the ports, which this antenna lacks")
@@ -135,13 +141,9 @@ def steer_subarrays(
     """
     centres, is_on = subarray_centres(multiport, subarrays)
     aim = as_number("theta", theta), as_number("phi", phi)
-    change = unit_vectors(*aim)
+    change = wavenumber(multiport.frequency) * unit_vectors(*aim)
     if multiport.steering is not None:
-        change = change - unit_vectors(*multiport.steering)
-    weights = (
-        multiport.weights
-        * is_on
-        * np.exp(-1j * wavenumber(multiport.frequency) * (centres @ change))
-    )
+        change -= wavenumber(steering_frequency(multiport)) * unit_vectors(*multiport.steering)
+    weights = multiport.weights * is_on * np.exp(-1j * (centres @ change))
     steering = _core.radiation.Steering(*aim, None)
     return multiport._with_handle(multiport._handle.with_weights(weights, steering))

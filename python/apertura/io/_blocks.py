@@ -1,7 +1,5 @@
 """What every reader of patterns returns: a block of samples for each frequency or port."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,9 +9,8 @@ from numpy.typing import NDArray
 
 from apertura import FREE_SPACE_IMPEDANCE
 from apertura._inputs import ComplexArray, RealArray
+from apertura.io._lines import Lines
 from apertura.radiation._folding import Grid, distinct
-
-from ._lines import Lines
 
 # Files that hold a gain are scaled as if driven by a unit wave.
 UNIT_WAVE_POWER = 0.5

@@ -1,7 +1,5 @@
 """Polarisation bases and angle systems, and their conversion to theta and phi."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """What the name of a column in a pattern table means."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

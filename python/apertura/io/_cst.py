@@ -1,15 +1,19 @@
 """CST far-field sources (.ffs). Labels vary between writers, so only the order is relied on."""
 
-from __future__ import annotations
-
 import re
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from ._blocks import Block, as_complex_pairs, checked_frequency, frame_from_axes, grid_from_rows
-from ._lines import Lines, numbers_in, uncommented
+from apertura.io._blocks import (
+    Block,
+    as_complex_pairs,
+    checked_frequency,
+    frame_from_axes,
+    grid_from_rows,
+)
+from apertura.io._lines import Lines, numbers_in, uncommented
 
 _DATA_TYPE = re.compile(r'"?(far ?field|multipoles)[\s",;]*', re.IGNORECASE)
 _POWERS = ("radiated_power", "accepted_power", "incident_power")

@@ -1,7 +1,5 @@
 """Earth-centred coordinates (WGS 84) and their levelling to east, north and up."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The grid on which an antenna is written, and its samples there."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """FEKO far fields (.ffe)."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 
@@ -9,11 +7,16 @@ import numpy as np
 
 from apertura._inputs import RealArray
 from apertura._text import excerpt
-
-from ._blocks import NEAR_FIELD, SCATTERED_FIELD, Block, checked_frequency, frame_from_axes
-from ._columns import Column, parse_column
-from ._lines import Lines, numbers_in
-from ._pattern_table import table_blocks
+from apertura.io._blocks import (
+    NEAR_FIELD,
+    SCATTERED_FIELD,
+    Block,
+    checked_frequency,
+    frame_from_axes,
+)
+from apertura.io._columns import Column, parse_column
+from apertura.io._lines import Lines, numbers_in
+from apertura.io._pattern_table import table_blocks
 
 _MARK = re.compile(r'"?(##\s*file (type|format)\s*:|#\s*no\. of \w+ samples\s*:)', re.IGNORECASE)
 _FIELD = re.compile(r"#+\s*([^:]+?)\s*:[\s,;]*(.*)")

@@ -1,7 +1,5 @@
 """TICRA GRASP cuts (.cut) and grids (.grd). The squared field is the gain."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from functools import partial
@@ -13,10 +11,8 @@ import numpy as np
 from apertura._inputs import ComplexArray, RealArray
 from apertura._text import excerpt
 from apertura._units import FREQUENCY_UNITS
-from apertura.radiation._folding import Grid, distinct
-
-from . import _charts
-from ._blocks import (
+from apertura.io import _charts
+from apertura.io._blocks import (
     NEAR_FIELD,
     UNIT_WAVE_POWER,
     VOLTS_PER_ROOT_GAIN,
@@ -24,8 +20,9 @@ from ._blocks import (
     as_complex_pairs,
     checked_frequency,
 )
-from ._lines import Lines, numbers_in
-from ._numbers import NUMBER, find_frequency, to_float
+from apertura.io._lines import Lines, numbers_in
+from apertura.io._numbers import NUMBER, find_frequency, to_float
+from apertura.radiation._folding import Grid, distinct
 
 _UV, _AZ_AND_EL, _THETA_PHI = 1, 5, 7
 # IGRID -> the pole of the system, and the sign of its azimuth.

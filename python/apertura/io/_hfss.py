@@ -1,18 +1,15 @@
 """HFSS far-field data (.ffd)."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np
 
 from apertura._text import excerpt
+from apertura.io._blocks import Block, as_complex_pairs, checked_frequency
+from apertura.io._charts import pole_mismatch
+from apertura.io._lines import Lines, numbers_in
+from apertura.io._numbers import find_frequency
 from apertura.radiation._folding import Grid
-
-from ._blocks import Block, as_complex_pairs, checked_frequency
-from ._charts import pole_mismatch
-from ._lines import Lines, numbers_in
-from ._numbers import find_frequency
 
 _KEYWORD = re.compile(r'"?(frequencies|frequency)\b[\s",;:=]*(.*)', re.IGNORECASE)
 

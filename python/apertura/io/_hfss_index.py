@@ -1,7 +1,5 @@
 """The lists of ports that HFSS and PyAEDT write beside per-port .ffd files."""
 
-from __future__ import annotations
-
 import json
 import math
 import re
@@ -10,9 +8,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from apertura._text import PathLike, file_error
-
-from ._numbers import NUMBER, detect_decimal, find_frequency, to_float
-from ._table import BLANK, is_comment
+from apertura.io._numbers import NUMBER, detect_decimal, find_frequency, to_float
+from apertura.io._table import BLANK, is_comment
 
 _HEADER = re.compile(r"^\W*source name\W+file name\W+x\W+y\W+z\W*$", re.IGNORECASE | re.MULTILINE)
 _ROW = re.compile(rf"\s*(.+?)[\s;]+([^\s;]+)[\s;]+({NUMBER})[\s;]+({NUMBER})[\s;]+({NUMBER})[\s;]*")

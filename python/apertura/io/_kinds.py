@@ -1,20 +1,17 @@
 """Which of the library's readers a file is meant for."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import Literal
 
 from apertura._text import PathLike, read_text
-
-from ._hfss_index import parse_index
-from ._layout import names_position
-from ._network import holds_network
-from ._pattern import holds_pattern
-from ._store import is_stored
-from ._table import Heading
-from ._weights import names_weight
+from apertura.io._hfss_index import parse_index
+from apertura.io._layout import names_position
+from apertura.io._network import holds_network
+from apertura.io._pattern import holds_pattern
+from apertura.io._store import is_stored
+from apertura.io._table import Heading
+from apertura.io._weights import names_weight
 
 Kind = Literal["stored", "mesh", "design", "ports", "network", "pattern", "weights", "layout"]
 

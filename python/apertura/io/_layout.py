@@ -1,7 +1,5 @@
 """Tables of element positions."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,11 +11,17 @@ from apertura import SPEED_OF_LIGHT
 from apertura._errors import warn
 from apertura._text import FORMULA_STARTS, PathLike, file_error, read_text
 from apertura._units import DEGREES, LENGTH_UNITS, RADIANS, WAVELENGTH_UNITS
-
-from . import _earth
-from ._hfss_index import parse_index
-from ._table import Heading, Table, parse_table
-from ._weights import INDEX_KEYS, WEIGHT_ROLES, Columns, names_weight, table_weights
+from apertura.io import _earth
+from apertura.io._hfss_index import parse_index
+from apertura.io._table import Heading, Table, parse_table
+from apertura.io._weights import (
+    INDEX_KEYS,
+    WEIGHT_ROLES,
+    Columns,
+    names_half_a_weight,
+    names_weight,
+    table_weights,
+)
 
 Site = Sequence[float] | str
 
@@ -86,6 +90,15 @@ def _is_known(heading: Heading) -> bool:
     return is_listed or names_position(heading) or names_weight(heading)
 
 
+def _strangers(table: Table) -> list[str]:
+    """The labels of the numeric columns whose meaning is not known."""
+    return [
+        table.label(column)
+        for column, heading in enumerate(table.headings or ())
+        if heading.key not in ("", "i", "n") and not _is_known(heading) and table.is_numeric(column)
+    ]
+
+
 def _lwa_table(path: PathLike, text: str) -> Table:
     """The stand positions of an LWA station file, in which later lines replace earlier ones."""
     stands: dict[int, dict[str, str]] = {}
@@ -151,12 +164,7 @@ def _named_axes(table: Table) -> tuple[list[int | None], bool]:
         axes, local = [table.find(keys) for keys in _CARTESIAN], False
         if axes[2] is None and None not in axes[:2]:
             axes[2] = table.find(_LOCAL[2] - {"u", "elevation", "elev"})
-    strangers = [
-        table.label(column)
-        for column, heading in enumerate(table.headings or ())
-        if heading.key not in ("", "i", "n") and not _is_known(heading) and table.is_numeric(column)
-    ]
-    if None in axes and strangers and axes != [None] * 3:
+    if None in axes and axes != [None] * 3 and (strangers := _strangers(table)):
         raise table.error(
             f"a coordinate is missing, and column {strangers[0]} may be it; "
             "say which columns are the coordinates with columns="
@@ -203,10 +211,18 @@ def _metres(
     return positions
 
 
+def _degrees(table: Table, column: int) -> NDArray[np.float64]:
+    if (unit := table.unit(column)) not in ("", *DEGREES, *RADIANS):
+        raise table.error(f"column {table.label(column)} is in neither degrees nor radians")
+    return np.degrees(table.numbers(column)) if unit in RADIANS else table.numbers(column)
+
+
 def _positions(
     table: Table, columns: Columns, unit: str | None, frequency: float | None
 ) -> tuple[_earth.Points, bool]:
     """Positions in metres, and whether the file calls them east, north and up."""
+    if unit is not None and not isinstance(unit, str):
+        raise ValueError(f'unit must be a name such as "mm" or "wavelengths", got {unit!r}')
     axes = [table.resolve(columns[axis]) if axis in columns else None for axis in "xyz"]
     if axes != [None] * 3:
         first = table.headings[axes[0]].key if table.headings and axes[0] is not None else ""
@@ -216,8 +232,10 @@ def _positions(
         latitude, longitude = (table.find(keys) for keys in _GEODETIC)
         if latitude is not None and longitude is not None:
             height = _metres(table, [table.find(_LOCAL[2])], unit, frequency)[:, 0]
-            points = _earth.from_geodetic(table.numbers(latitude), table.numbers(longitude), height)
-            return points, False
+            angles = _degrees(table, latitude), _degrees(table, longitude)
+            if (wild := np.flatnonzero(np.abs(angles[0]) > 90)).size:
+                raise table.error("the latitude exceeds 90 degrees", int(wild[0]))
+            return _earth.from_geodetic(*angles, height), False
         if table.headings is not None:
             names = ", ".join(heading.text for heading in table.headings)
             raise table.error(
@@ -283,12 +301,9 @@ def _rotations(table: Table, columns: Columns, local: bool) -> NDArray[np.float6
     if not found:
         return None
     role, column = found.popitem()
-    values, unit = table.numbers(column), table.unit(column)
-    if unit not in ("", *DEGREES, *RADIANS):
-        raise table.error(f"the rotation unit {unit!r} is neither degrees nor radians")
     # Surveyors' tables (E, N, U) turn clockwise, like a compass.
     clockwise = role == "rotation_cw" or (role == "rotation" and local)
-    return (np.degrees(values) if unit in RADIANS else values) * (-1.0 if clockwise else 1.0)
+    return _degrees(table, column) * (-1.0 if clockwise else 1.0)
 
 
 def _parse(path: PathLike, decimal: str | None) -> Table:
@@ -345,6 +360,11 @@ def read_layout_table(
     roles = _roles(columns)
     table = _select(_parse(path, decimal), where or {})
     positions, local = _positions(table, roles, unit, frequency)
+    if not roles and names_half_a_weight(table) and (strangers := _strangers(table)):
+        warn(
+            f"{table.path}: the weights have only an amplitude or only a phase, and column "
+            f"{strangers[0]} was not used; give the columns by role with columns="
+        )
     return LayoutTable(
         positions if local else _levelled(table, positions, site),
         _names(table, roles),

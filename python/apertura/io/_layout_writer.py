@@ -1,7 +1,5 @@
 """Layouts as CSV."""
 
-from __future__ import annotations
-
 import csv
 import io
 
@@ -10,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from apertura._inputs import as_positions, require_finite
 from apertura._text import PathLike, as_text_cell, atomic_write
-
-from ._layout import LayoutTable
+from apertura.io._layout import LayoutTable
 
 
 def write_layout(path: PathLike, layout: ArrayLike | LayoutTable) -> None:
@@ -27,6 +24,12 @@ def write_layout(path: PathLike, layout: ArrayLike | LayoutTable) -> None:
         columns["rotation_ccw_deg"] = table.rotations
     if table.weights is not None:
         columns |= {"amplitude": np.abs(table.weights), "phase_deg": np.angle(table.weights, True)}
+    for name in ("names", "flags", "rotations", "weights"):
+        if (given := getattr(table, name)) is not None and np.shape(given) != (len(positions),):
+            raise ValueError(
+                f"{name} must hold one value for each of the {len(positions)} elements, got shape "
+                f"{np.shape(given)}"
+            )
     text = io.StringIO()
     rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
     text.write(",".join(columns) + "\n")

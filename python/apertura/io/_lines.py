@@ -1,7 +1,5 @@
 """A cursor over the lines of a large text, which reads blocks of numbers in the engine."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 
@@ -12,8 +10,7 @@ from apertura import _core
 from apertura._inputs import RealArray
 from apertura._runtime import report_progress
 from apertura._text import FileFormatError, PathLike, excerpt, file_error
-
-from ._numbers import Dialect, detect_decimal, detect_separator, to_float
+from apertura.io._numbers import Dialect, detect_decimal, detect_separator, to_float
 
 # Ctrl-C is seen between two chunks, and a damaged one is searched cell by cell.
 _CHUNK_CELLS = 200_000

@@ -1,14 +1,12 @@
 """The radiation pattern tables in the output of NEC-2, NEC-4, nec2c and nec2++."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._blocks import (
+from apertura.io._blocks import (
     NEAR_FIELD,
     SCATTERED_FIELD,
     Block,
@@ -16,8 +14,8 @@ from ._blocks import (
     grid_from_rows,
     power_for_gain,
 )
-from ._lines import Lines
-from ._numbers import NUMBER, to_float
+from apertura.io._lines import Lines
+from apertura.io._numbers import NUMBER, to_float
 
 _BANNER = re.compile(
     r"numerical electromagnetics|structure specification|-[\s-]*radiation patterns", re.IGNORECASE

@@ -17,10 +17,9 @@ import numpy as np
 from apertura import Multiport
 from apertura._errors import warn
 from apertura._inputs import ComplexArray
-from apertura._text import PathLike, atomic_write, excerpt, file_error, read_text
+from apertura._text import PathLike, as_path, atomic_write, excerpt, file_error, read_text
 from apertura._units import FREQUENCY_UNITS
-
-from ._numbers import to_float
+from apertura.io._numbers import to_float
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -248,8 +247,9 @@ def write_touchstone(path: PathLike, source: Multiport | Sequence[Multiport] | N
     """
     import skrf
 
+    given = as_path(path).suffix.lower()
     network = source.copy() if isinstance(source, skrf.Network) else to_network(source)
-    if Path(path).suffix.lower() != (suffix := f".s{network.nports}p"):
+    if given != (suffix := f".s{network.nports}p"):
         raise ValueError(f"{os.fspath(path)} must end in {suffix}, which tells the count of ports")
     if network.port_names:
         network.port_names = [ascii(name)[1:-1] for name in network.port_names]

@@ -1,7 +1,5 @@
 """Numbers and separators as people and solvers spell them."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections.abc import Iterable, Sequence

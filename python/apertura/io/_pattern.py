@@ -1,7 +1,5 @@
 """Far-field patterns from the files of other tools, recognised by their content."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,13 +12,12 @@ from apertura import SPEED_OF_LIGHT, MemoryLimitError, _core
 from apertura._errors import warn
 from apertura._inputs import RealArray, as_choice, as_count, as_positive
 from apertura._text import PathLike, file_error, read_text
+from apertura.io import _charts, _cst, _feko, _grasp, _hfss, _nec, _pattern_table
+from apertura.io._blocks import Block
+from apertura.io._hfss_index import parse_index
+from apertura.io._lines import Lines
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import Outside, SampledPattern
-
-from . import _charts, _cst, _feko, _grasp, _hfss, _nec, _pattern_table
-from ._blocks import Block
-from ._hfss_index import parse_index
-from ._lines import Lines
 
 Frame = Literal["file", "model"]
 
@@ -90,8 +87,8 @@ class PatternFile:
             isinstance(columns, str) or not all(isinstance(name, str) for name in columns)
         ):
             raise ValueError(f"columns must list a name for every column, got {columns!r}")
-        self.path = os.fspath(path)
         text = read_text(path)
+        self.path = os.fspath(path)
         if parse_index(path, text):
             raise file_error(path, 1, "this lists the patterns of ports; use read_port_patterns")
         lines = Lines(path, text)
@@ -139,8 +136,7 @@ class PatternFile:
         radiated_power: float | None = None,
     ) -> SampledPattern:
         frequency = frequency or block.frequency
-        if frame is not None:
-            as_choice("frame", frame, ("file", "model"))
+        chosen = None if frame is None else as_choice("frame", frame, ("file", "model"))
         if outside is not None:
             as_choice("outside", outside, ("unknown", "zero"))
         if block.doubt:
@@ -157,7 +153,7 @@ class PatternFile:
                 )
         stated = powers.pop("radiated_power", None)
         try:
-            grid, centre = self._grid(block, frequency, frame)
+            grid, centre = self._grid(block, frequency, chosen)
             pattern = SampledPattern(
                 *grid,
                 frequency,
@@ -180,7 +176,7 @@ class PatternFile:
         return pattern
 
     def _grid(
-        self, block: Block, frequency: float | None, frame: Frame | None
+        self, block: Block, frequency: float | None, frame: str | None
     ) -> tuple[Grid, RealArray]:
         with np.errstate(all="ignore"):
             grid = block.grid()

@@ -1,7 +1,5 @@
 """Patterns as tables with named columns: CST text exports, HFSS reports and plain tables."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,15 +11,27 @@ from numpy.typing import NDArray
 from apertura._inputs import RealArray
 from apertura._text import excerpt
 from apertura._units import FREQUENCY_UNITS
+from apertura.io import _charts
+from apertura.io._blocks import (
+    NEAR_FIELD,
+    SCATTERED_FIELD,
+    Block,
+    checked_frequency,
+    grid_from_rows,
+)
+from apertura.io._columns import Column, parse_column
+from apertura.io._lines import Lines, numbers_in
+from apertura.io._numbers import (
+    NUMBER,
+    Dialect,
+    detect_separator,
+    find_frequency,
+    is_number,
+    to_float,
+)
+from apertura.io._table import COMMENT_MARKS, is_comment, is_rule, split_header, uncomment
+from apertura.io._table_fields import ColumnError, Data, TableField, degrees, table_field
 from apertura.radiation._folding import Grid
-
-from . import _charts
-from ._blocks import NEAR_FIELD, SCATTERED_FIELD, Block, checked_frequency, grid_from_rows
-from ._columns import Column, parse_column
-from ._lines import Lines, numbers_in
-from ._numbers import NUMBER, Dialect, detect_separator, find_frequency, is_number, to_float
-from ._table import COMMENT_MARKS, is_comment, is_rule, split_header, uncomment
-from ._table_fields import ColumnError, Data, TableField, degrees, table_field
 
 _SYSTEMS = (("theta", "phi"), ("elevation", "azimuth"), ("alpha", "epsilon"), ("u", "v"))
 _NEAR = re.compile(
@@ -95,6 +105,12 @@ def _as_cst(columns: list[Column]) -> list[Column]:
     """In a CST export, the third column tells what the components' magnitudes are."""
     is_cst = len(columns) == 8 and all(c.text.lower().startswith("abs(") for c in columns[2:4])
     if not is_cst:
+        axes = {c.axis for c in columns}
+        if not {"theta", "phi"} <= axes and any(set(system) <= axes for system in _SYSTEMS[1:3]):
+            raise ColumnError(
+                "only in a CST export is it known where these angles are measured from; convert "
+                "them to theta (from +z) and phi (from +x towards +y)"
+            )
         return columns
     name = columns[2].text.lower()
     if "rcs" in name:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,12 +13,11 @@ from numpy.typing import ArrayLike
 from apertura import Antenna, SampledPattern
 from apertura._inputs import RealArray, as_choice
 from apertura._runtime import report_progress
-from apertura._text import PathLike, atomic_write
+from apertura._text import PathLike, as_path, atomic_write
+from apertura.io._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN
+from apertura.io._export_grid import export_axes, export_samples, is_even
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import knows_phase
-
-from ._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN
-from ._export_grid import export_axes, export_samples, is_even
 
 PatternFormat = Literal["ffd", "ffs", "cut", "csv"]
 
@@ -195,7 +193,7 @@ def write_pattern(
     format
         HFSS ``"ffd"``, CST ``"ffs"``, GRASP ``"cut"`` or ``"csv"``; by default the extension.
     """
-    suffix = Path(path).suffix.removeprefix(".")
+    suffix = as_path(path).suffix.removeprefix(".")
     kind = as_choice(f"the format of {os.fspath(path)}", format or suffix, WRITERS)
     antennas = list(antenna) if isinstance(antenna, Sequence) else [antenna]
     if not antennas or not all(isinstance(one, Antenna) for one in antennas):

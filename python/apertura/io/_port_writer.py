@@ -1,8 +1,7 @@
 """A multiport as HFSS exports one: XML metadata, a .ffd file for each port and a network."""
 
-from __future__ import annotations
-
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,12 +9,11 @@ import numpy as np
 from apertura import Antenna, Multiport, PortPatterns, SampledPattern
 from apertura._inputs import RealArray
 from apertura._runtime import report_progress
-from apertura._text import PathLike, atomic_write
-
-from ._export_grid import export_axes, export_samples
-from ._network import write_touchstone
-from ._pattern import moved
-from ._pattern_writers import write_pattern
+from apertura._text import PathLike, as_path, atomic_write, writable_path
+from apertura.io._export_grid import export_axes, export_samples
+from apertura.io._network import write_touchstone
+from apertura.io._pattern import moved
+from apertura.io._pattern_writers import write_pattern
 
 
 def _about(port: Antenna, position: RealArray, axes: tuple[RealArray, RealArray]) -> SampledPattern:
@@ -30,9 +28,20 @@ def write_port_patterns(path: PathLike, multiport: Multiport, *, step: float | N
 
     `read_port_patterns` reads the index back. The weights are not stored. `step` is in degrees.
     """
-    index = Path(path)
+    index = as_path(path)
     if index.suffix.lower() != ".xml" or not isinstance(multiport, Multiport):
         raise ValueError(f"port patterns need a multiport and a name that ends in .xml, not {path}")
+    multiport._require_phase("a set of port patterns")
+    writable_path(index)
+    with TemporaryDirectory(".part", ".", index.parent) as scratch:
+        _write_set(Path(scratch, index.name), multiport, step)
+        # No index may list new files together with those of an earlier export.
+        index.unlink(missing_ok=True)
+        for file in sorted(Path(scratch).iterdir(), key=lambda file: file.name == index.name):
+            file.replace(index.with_name(file.name))
+
+
+def _write_set(index: Path, multiport: Multiport, step: float | None) -> None:
     count, frequency = multiport.port_count, multiport.frequency
     positions = multiport.port_positions
     positions = np.zeros((count, 3)) if positions is None else positions
@@ -61,6 +70,5 @@ def write_port_patterns(path: PathLike, multiport: Multiport, *, step: float | N
         info = ElementTree.SubElement(root, "TouchstoneInfo")
         ElementTree.SubElement(info, "Filename").text = network.name
     ElementTree.indent(root)
-    # The index comes last, so that an interrupted export names no file that is missing.
     with atomic_write(index) as stream:
         stream.write(ElementTree.tostring(root) + b"\n")

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Literal
 
@@ -25,13 +26,12 @@ from apertura._inputs import (
     require_finite,
 )
 from apertura._runtime import report_progress
-from apertura._text import PathLike, excerpt, file_error, read_text
+from apertura._text import PathLike, as_path, excerpt, file_error, read_text
+from apertura.io._hfss_index import IndexedPort, parse_index
+from apertura.io._network import network_at, read_network
+from apertura.io._pattern import SAME_FREQUENCY, PatternFile, moved
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import Outside
-
-from ._hfss_index import IndexedPort, parse_index
-from ._network import network_at, read_network
-from ._pattern import SAME_FREQUENCY, PatternFile, moved
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -103,11 +103,27 @@ def _from_index(path: PathLike, ports: Sequence[int | str] | None) -> _Listing:
     return _Listing(index.ports, chosen, files, path, index.touchstone)
 
 
+def _warn_if_shuffled(names: list[str]) -> None:
+    """A folder's listing has no order, and sorting it puts port 10 before port 2."""
+    pieces = [re.split(r"(\d+)", name) for name in names]
+    numbers = [[int(digits) for digits in piece[1::2]] for piece in pieces]
+    varying = [column for column in zip(*numbers, strict=False) if len(set(column)) > 1]
+    if len({tuple(piece[::2]) for piece in pieces}) == 1 and len(varying) == 1:
+        for i, (before, after) in enumerate(pairwise(varying[0])):
+            if after < before:
+                warn(
+                    f"the ports are in the order of the list, in which {excerpt(names[i])} comes "
+                    f"before {excerpt(names[i + 1])}; positions and network must follow that order"
+                )
+                return
+
+
 def _from_files(
     paths: Sequence[PathLike], frequency: float | None, ports: Sequence[int | str] | None
 ) -> _Listing:
+    names = [as_path(path, "each of source").stem for path in paths]
+    _warn_if_shuffled(names)
     single = PatternFile(paths[0]) if len(paths) == 1 else None
-    names = [Path(path).stem for path in paths]
     if single:
         names = [block.label or str(i) for i, block in enumerate(single.blocks_at(frequency))]
     chosen = _chosen(ports, names)
@@ -299,10 +315,12 @@ def read_port_patterns(
     if isinstance(source, str | os.PathLike):
         listing, phase_reference = _from_index(source, ports), phase_reference or "port"
         touchstone = listing.touchstone() if touchstone is None else touchstone
-    elif phase_reference is None or len(source) == 0:
+    elif (
+        phase_reference is None or not isinstance(source, Sequence | np.ndarray) or not len(source)
+    ):
         raise ValueError(
-            "give a list of files and their phase_reference: 'origin' if all phases refer to one "
-            "point, or 'port' if each refers to its own port's position"
+            "give a list of files in port order, and their phase_reference: 'origin' if all phases "
+            "refer to one point, or 'port' if each refers to its own port's position"
         )
     else:
         listing = _from_files(source, frequency, ports)

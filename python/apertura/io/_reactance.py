@@ -5,10 +5,9 @@ import numpy as np
 from apertura._inputs import RealArray
 from apertura._text import PathLike, atomic_write, read_text
 from apertura._units import LENGTH_UNITS
+from apertura.io._table import Table, parse_table
 from apertura.metasurface import Aperture, Sheet
 from apertura.metasurface._arguments import as_instance
-
-from ._table import Table, parse_table
 
 _TENSOR = ("x_xx", "x_xy", "x_yy")
 

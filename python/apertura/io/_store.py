@@ -1,7 +1,5 @@
 """Apertura's own file format: a zip archive of one JSON manifest and NumPy .npy arrays."""
 
-from __future__ import annotations
-
 import importlib
 import json
 import math
@@ -18,12 +16,12 @@ from numpy.typing import NDArray
 import apertura
 from apertura import MemoryLimitError, _core
 from apertura._persistent import Persistent, kinds
-from apertura._text import FileFormatError, PathLike, atomic_write, excerpt, file_error
+from apertura._text import FileFormatError, PathLike, as_path, atomic_write, excerpt, file_error
 
 VERSION = 1
 MANIFEST = "apertura.json"
 
-_PACKAGES = ("array", "coupling", "hardware", "metasurface", "radiation", "synthesis")
+_PACKAGES = ("array", "coupling", "metasurface", "radiation", "synthesis")
 _NUMERIC = "biufc"
 # What reading a damaged archive, or rebuilding an object from a damaged state, can raise.
 _DAMAGE = (
@@ -59,7 +57,9 @@ class _Encoder:
             return {"complex": [self.encode(value.real), self.encode(value.imag)]}
         if isinstance(value, list | tuple):
             return [self.encode(item) for item in value]
-        if isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        if isinstance(value, dict):
+            if others := [key for key in value if not isinstance(key, str)]:
+                raise ValueError(f"cannot save the key {others[0]!r}; use strings as keys")
             return {"dict": self._items(value)}
         if id(value) not in self.seen:
             self.seen[id(value)] = value, self._reference(value)
@@ -69,6 +69,8 @@ class _Encoder:
         return {key: self.encode(item) for key, item in table.items()}
 
     def _reference(self, value: object) -> dict[str, int]:
+        if isinstance(value, np.ma.MaskedArray):
+            raise ValueError("cannot save a masked array; save its data and its mask")
         if isinstance(value, np.ndarray) and value.dtype.kind in _NUMERIC:
             self.arrays.append(value)
             return {"array": len(self.arrays) - 1}
@@ -186,7 +188,7 @@ def _read_manifest(path: PathLike, archive: zipfile.ZipFile) -> dict[str, Any]:
 
 def load(path: PathLike) -> Any:
     """Read what `save` stored. No code from the file is run."""
-    with Path(path).open("rb") as stream:
+    with as_path(path).open("rb") as stream:
         if stream.read(2) != b"PK":
             cause = "apertura.save did not write this file, or it is damaged; for other tools' "
             raise file_error(path, None, cause + "files see apertura.io.read_pattern")

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from apertura import _units
 from apertura._text import FileFormatError, PathLike, excerpt, file_error
-
-from . import _numbers
-from ._numbers import Dialect, is_number, to_float
+from apertura.io import _numbers
+from apertura.io._numbers import Dialect, is_number, to_float
 
 COMMENT_MARKS = ("#", "%", "!", "//")
 BLANK = " \t\f\v,;|\"'"

@@ -1,7 +1,5 @@
 """From the named columns of a pattern table to two complex components and their powers."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,9 +7,8 @@ import numpy as np
 from apertura._inputs import ComplexArray, RealArray
 from apertura._text import excerpt
 from apertura._units import DEGREES, RADIANS
-
-from ._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN, power_for_gain
-from ._columns import GAINS, Column
+from apertura.io._blocks import UNIT_WAVE_POWER, VOLTS_PER_ROOT_GAIN, power_for_gain
+from apertura.io._columns import GAINS, Column
 
 # Each pair is right-handed about the direction of travel.
 PAIRS = (

@@ -1,7 +1,5 @@
 """Tables of complex port weights."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,8 +9,7 @@ from apertura._errors import warn
 from apertura._inputs import as_complex, require_finite
 from apertura._text import PathLike, atomic_write, read_text
 from apertura._units import DECIBELS, DEGREES, RADIANS
-
-from ._table import Heading, Table, parse_table, to_complex
+from apertura.io._table import Heading, Table, parse_table, to_complex
 
 Columns = Mapping[str, str | int]
 
@@ -48,6 +45,8 @@ def _phase(table: Table, roles: dict[str, int]) -> NDArray[np.float64]:
         return np.zeros(len(table.rows))
     column = roles[role]
     values, unit = table.numbers(column), table.unit(column)
+    if unit in {"phase_deg": RADIANS, "phase_rad": DEGREES}.get(role, ()):
+        raise table.error(f"column {table.label(column)} is in {unit}, so it is not {role}")
     if role == "phase_rad" or (role == "phase" and unit in RADIANS):
         return values
     if role == "phase" and unit not in DEGREES:
@@ -103,11 +102,14 @@ def table_weights(table: Table, columns: Columns) -> NDArray[np.complex128] | No
     return np.asarray(weights, dtype=np.complex128)
 
 
+def names_half_a_weight(table: Table) -> bool:
+    """Whether the header names an amplitude but no phase, or a phase but no amplitude."""
+    found = {role for role, keys in _ROLES.items() if table.find(keys) is not None}
+    return "real" not in found and len({role.startswith("phase") for role in found}) == 1
+
+
 def _check_leftovers(table: Table) -> None:
     """A numeric column of unknown meaning may be the missing half of the weights."""
-    found = {role for role, keys in _ROLES.items() if table.find(keys) is not None}
-    if "real" in found or (found & {"phase", "phase_rad"} and found - {"phase", "phase_rad"}):
-        return
     for column, heading in enumerate(table.headings or ()):
         harmless = names_weight(heading) or heading.key in {*INDEX_KEYS, "", *"ixyzenu", "name"}
         if not harmless and table.is_numeric(column):
@@ -145,6 +147,10 @@ def read_weights(
     decimal
         ``"."`` or ``","``, for tables in which ``1,234`` could be read both ways.
     """
+    if columns is not None and not isinstance(columns, Mapping):
+        raise ValueError(
+            f"columns must map roles to columns, as in {{'real': 0, 'imag': 1}}; got {columns!r}"
+        )
     if unknown := set(columns or ()) - set(WEIGHT_ROLES):
         raise ValueError(f"columns has the unknown roles {sorted(unknown)}; use {WEIGHT_ROLES}")
     table = parse_table(path, read_text(path), names_weight, decimal)
@@ -156,7 +162,7 @@ def read_weights(
             "cannot tell whether the columns are real and imaginary parts or amplitude and phase; "
             "add a header, or pass columns={'amplitude': 0, 'phase_deg': 1} or the like"
         )
-    if not columns:
+    if not columns and names_half_a_weight(table):
         _check_leftovers(table)
     _warn_if_shuffled(table)
     return weights

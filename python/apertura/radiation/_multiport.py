@@ -79,7 +79,7 @@ class Multiport(Antenna):
         With a `component`, or where the ports have no positions, the factor is the conjugate
         phase of each port's own field. That also aligns rotated elements.
         """
-        wanted = None if component is None else as_component(component)
+        wanted = None if component is None else self._component(component)
         return self._with_handle(
             self._handle.steer(as_number("theta", theta), as_number("phi", phi), wanted)
         )
@@ -90,6 +90,7 @@ class Multiport(Antenna):
 
     def port_fields(self, theta: ArrayLike, phi: ArrayLike) -> tuple[ComplexArray, ComplexArray]:
         """E_theta and E_phi of every port, each of shape (ports, *angles)."""
+        self._require_phase("the complex field")
         angles = Angles(theta, phi)
         e_theta, e_phi = self._handle.port_fields(angles.core)
         return angles.shaped(require_known(e_theta).T), angles.shaped(e_phi.T)
@@ -98,6 +99,7 @@ class Multiport(Antenna):
         self, weights: ArrayLike, theta: ArrayLike, phi: ArrayLike, *, tol: float = 1e-9
     ) -> tuple[ComplexArray, ComplexArray]:
         """E_theta and E_phi for (B, ports) weights, each of shape (B, *angles)."""
+        self._require_phase("the complex field")
         angles = Angles(theta, phi)
         columns = np.atleast_2d(as_weights(weights, self.port_count, batch=True)).T
         e_theta, e_phi = self._handle.batch_field(angles.core, columns, self._tolerance(tol))
@@ -231,6 +233,12 @@ class Port(Antenna, kind="radiation.port"):
         self._multiport = multiport
         self._index = as_count("the port index", index, least=0, most=multiport.port_count - 1)
         self._handle = multiport._handle.port(self._index)
+
+    def __repr__(self) -> str:
+        return f"<port {self._index} of {self._multiport!r}>"
+
+    def _require_phase(self, what: str) -> None:
+        self._multiport._require_phase(what)
 
     def _to_state(self) -> State:
         return {"multiport": self._multiport, "index": self._index}

@@ -59,7 +59,6 @@ class Controls(Generic[AnyMultiport]):
     ) -> None:
         as_multiport(multiport)
         self.multiport = multiport
-        multiport._require_phase("beam design")
         self.component = component
         self.core_component = multiport._component(component)
         self.count = multiport.port_count

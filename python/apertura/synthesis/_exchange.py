@@ -201,7 +201,7 @@ class Exchange:
             gram = self._gram if program.amplitudes is None else None
             solver = OperatorSolver(self._controls, program, scaled(self.samples), start, gram)
         for number in range(_MOST_ROUNDS):
-            report_progress("Optimising the weights", 1 - 0.85**number)
+            report_progress("optimising the weights", 1 - 0.85**number)
             try:
                 iterate = solver.advance()
             except ConvergenceError:

@@ -30,6 +30,8 @@ from apertura.synthesis._region import cone
 
 # Diagonal loading, relative to the mean diagonal, that stands for the power matrix's rounding.
 _LEAST_LOADING = 1e-13
+# The peak of a scanned beam can lie a little above the field in its direction, but not this far.
+_PLAUSIBLE_LIMIT_DB = 6.0
 
 
 def max_gain(
@@ -136,6 +138,12 @@ def _upper_mask(mask: Mask | Iterable[Limit]) -> Mask:
     checked = as_mask(mask)
     if checked.is_shaped:
         raise ValueError("mask has lower limits, which describe a shaped beam; use shaped_beam")
+    for limit in checked.limits:
+        if isinstance(limit.upper_db, float) and limit.upper_db > _PLAUSIBLE_LIMIT_DB:
+            warn(
+                f"upper_db = {limit.upper_db:g} lies above the beam, so it limits nothing; "
+                f"for a level under the beam write {-limit.upper_db:g}"
+            )
     return checked
 
 

@@ -68,7 +68,7 @@ def thin(
     free_at = np.where(usable, 0, np.inf)
     tenure = min(_TABU_STEPS, keep // 2, (int(usable.sum()) - keep) // 2)
     for step in range(swaps if keep < usable.sum() else 0):
-        report_progress("Thinning", step / swaps)
+        report_progress("thinning", step / swaps)
         for port in search.best_swap(is_on, free_at <= step):
             is_on[port] = not is_on[port]
             free_at[port] = step + 1 + generator.integers(tenure // 2, tenure + 1)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from apertura._errors import warn
-from apertura._text import PathLike, atomic_write
-from apertura.io._fingerprint import fingerprint
+from apertura._fingerprint import fingerprint
+from apertura._text import PathLike, as_path, atomic_write
 
 
 class Checkpoint:
@@ -24,6 +24,8 @@ class Checkpoint:
             key = fingerprint(function, "the function", "name it with checkpoint_key")
         elif not isinstance(key, str) or not re.fullmatch(r"\w[\w.-]{0,99}", key):
             raise ValueError(f"checkpoint_key must be a short name of letters and digits: {key!r}")
+        if as_path(folder, "checkpoint").is_file():
+            raise ValueError(f"checkpoint must be a folder, but {folder} is a file")
         self._folder = Path(folder) / key
         repeats: Counter[str] = Counter()
         self._paths = []
@@ -41,7 +43,7 @@ class Checkpoint:
                 warn(
                     f"{self._folder.parent} holds results of another function, or of this one "
                     "before it or its inputs changed, so the sweep starts afresh; "
-                    f"to reuse them pass checkpoint_key={other.parent.name!r}"
+                    f"apertura.sweep would reuse them with checkpoint_key={other.parent.name!r}"
                 )
                 return
 
