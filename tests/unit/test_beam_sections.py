@@ -41,7 +41,8 @@ def test_low_sidelobe_and_its_table(run, tmp_path):
         'goal = "max_gain"\nmask = [{outside_main_lobe = 14, upper_db = -25}]\nports_off = [0]',
         'goal = "max_directivity"\nmask = [{theta = [0, 70], upper_db = [-40, -20]}]',
         'goal = {kind = "place_nulls", sectors = [{theta = [40, 50]}]}\nnulls = [[120, 0]]',
-        'goal = {kind = "flat_top", region = {theta = [70, 110]}, transition = 15}',
+        'goal = {kind = "flat_top", region = {theta = [70, 110]}, transition = 15,'
+        "sidelobe_db = -30}",  # low enough to bind: at -20 the most gain leaves room
         'goal = "shaped_beam"\nmask = [{theta = [80, 100], lower_db = -1, upper_db = 0},'
         "{outside_main_lobe = 30, upper_db = -20}]",
     ],

@@ -27,7 +27,7 @@ length = "0.5 m"
 width = "4 mm"
 cells = 6
 loads = [{{ position = [0, 0, 0], direction = "x", resistance_ohm = 5, capacitance_pf = 20 }}]
-[active_match]
+[scan]
 theta = [0, 40]
 [band]
 frequencies = ["290 MHz", "310 MHz"]
@@ -97,7 +97,7 @@ def test_design_file_gives_the_library_numbers(tmp_path):
     )
     np.testing.assert_allclose(np.load(tmp_path / "out" / "matrices.npz")["z"], array.z)
     worst = array.active_vswr([0, 40], 0).max()
-    assert results["active_match"]["worst_active_vswr"] == pytest.approx(worst)
+    assert results["scan"]["worst_active_vswr"] == pytest.approx(worst)
     errors = results["compare_methods"]
     assert errors["kronecker_error_percent"] < errors["isolated_error_percent"]
     assert skrf.Network(tmp_path / "out" / "band.s6p").s.shape == (2, 6, 6)

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from apertura._text import FileFormatError, file_error, read_text
 from apertura.cli import sections
 from apertura.cli._discovery import modules_of
-from apertura.cli._quantities import Context
-from apertura.cli._schema import Frequency, Model, Section, Stage, plain_keys
+from apertura.cli._quantities import Context, Frequency
+from apertura.cli._schema import Model, Section, Stage, naming, plain_keys
 
 _Model = TypeVar("_Model", bound=Model)
 
@@ -174,4 +174,9 @@ def validate_design(
 
 def read_design(path: Path) -> Design:
     text = read_text(path)
-    return validate_design(path, text, _parse(path, text))
+    design = validate_design(path, text, _parse(path, text))
+    files = list(design.input_files)
+    for name, section in design.sections.items():
+        with naming(name):
+            files += section.check(design)
+    return replace(design, input_files=tuple(dict.fromkeys(files)))

@@ -5,7 +5,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from apertura import Antenna, elements
-from apertura.cli._schema import Angle, Axis, Choice, Length
+from apertura.cli._quantities import Angle, Axis, Length
+from apertura.cli._schema import Choice
 
 
 class Element(Choice):

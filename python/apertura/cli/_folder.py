@@ -2,7 +2,6 @@
 
 import hashlib
 import itertools
-import json
 import signal
 import tempfile
 import threading
@@ -11,10 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from apertura._errors import warn
-
-FORMAT = "apertura-results"
-REPORT = "report.html"
-RESULTS = "results.json"
+from apertura.cli._results_file import RESULTS, read_results
 
 
 def sha256(path: Path) -> str:
@@ -22,15 +18,16 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _listed_files(folder: Path) -> dict[str, str] | None:
-    """Names and hashes in the results.json of an earlier run, or None if there is no such file."""
+def _listed_files(folder: Path) -> dict[str, str]:
+    """Names and hashes in the results.json of an earlier run."""
+    if not (folder / RESULTS).exists():
+        return {}
     try:
-        earlier = json.loads((folder / RESULTS).read_bytes())
-        if earlier["format"] == FORMAT:
-            return {entry["name"]: entry["sha256"] for entry in earlier["files"]}
-    except (OSError, ValueError, LookupError, TypeError):
-        pass
-    return None
+        return {file["name"]: file["sha256"] for file in read_results(folder / RESULTS)["files"]}
+    except (OSError, ValueError):
+        raise ValueError(
+            f"{folder / RESULTS} is not as Apertura wrote it; move it, or give --out another folder"
+        ) from None
 
 
 @contextmanager
@@ -64,7 +61,7 @@ class OutputFolder:
         self.path = path
         self._scratch = scratch
         self._inputs = {file.resolve() for file in inputs}
-        self._listed = _listed_files(path) or {}
+        self._listed = _listed_files(path)
         self._names: set[str] = set()
 
     def _is_ours(self, path: Path) -> bool:
@@ -105,10 +102,6 @@ def output_folder(path: Path, inputs: Collection[Path]) -> Iterator[OutputFolder
     """Open the folder before the work starts, so that one which cannot be used fails at once."""
     if path.exists() and not path.is_dir():
         raise ValueError(f"{path} is a file; give --out a folder")
-    if (path / RESULTS).exists() and _listed_files(path) is None:
-        raise ValueError(
-            f"{path / RESULTS} was not written by Apertura; move it, or give --out another folder"
-        )
     created = [folder for folder in (path, *path.parents) if not folder.exists()]
     try:
         try:

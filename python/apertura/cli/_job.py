@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,30 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from apertura import SPEED_OF_LIGHT, Antenna, Multiport
 from apertura._runtime import report_progress
-from apertura.cli._schema import Stage
+from apertura.cli._formatting import format_value
+from apertura.cli._schema import Stage, naming
 
 if TYPE_CHECKING:
     from apertura.cli._design import Design
     from apertura.cli._layout import Placement
-
-
-def format_value(value: object, spec: str = ".2f") -> str:
-    if isinstance(value, list):
-        return ", ".join(format_value(item, spec) for item in value) or "none"
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "none"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        text = format(value, spec)
-        return text if text.strip("-0.") else text.lstrip("-")
-    return str(value)
-
-
-def format_frequency(hertz: float) -> str:
-    units = ((1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
-    scale, unit = next((pair for pair in units if hertz >= pair[0]), (1.0, "Hz"))
-    return f"{hertz / scale:.9g} {unit}"
 
 
 @dataclass(frozen=True)
@@ -111,6 +92,8 @@ class Job:
         A Dask client if the run was given a scheduler, or None.
     folder
         Where the results will go. Sections write there only through `file`.
+    once_written
+        What to call when the results are safely in that folder.
     """
 
     def __init__(self, design: Design, *, executor: Any = None, folder: Path | None = None) -> None:
@@ -121,6 +104,7 @@ class Job:
         self.parts: list[Part] = []
         self.files: list[DataFile] = []
         self.warnings: list[str] = []
+        self.once_written: list[Callable[[], object]] = []
         self._antenna: Antenna | None = None
         self._open: list[Part] = []
 
@@ -148,16 +132,12 @@ class Job:
             raise ValueError("the antenna is one fixed pattern, with no ports; remove this table")
         return self.antenna
 
-    def run(self, last: Stage = Stage.STUDY) -> None:
-        """Run the design's sections, up to and including those of a stage."""
+    def run(self, last: Stage = Stage.SWEEP, *, also: Collection[str] = ()) -> None:
+        """Run the design's sections up to and including those of a stage, and `also` these."""
         for name, section in self.design.sections.items():
-            if section.section_stage <= last:
-                with self.part(name, section.section_title):
-                    try:
-                        section.run(self)
-                    except Exception as error:
-                        error.add_note(f"[{name}]")
-                        raise
+            if section.section_stage <= last or name in also:
+                with self.part(name, section.section_title), naming(name):
+                    section.run(self)
 
     @contextmanager
     def part(self, key: str, title: str) -> Iterator[None]:
@@ -221,6 +201,8 @@ class Job:
         self.files.append(DataFile(name, description, write))
 
     def parts_by_importance(self) -> list[Part]:
-        """The pattern's figures first, then the rest in the order in which they were made."""
+        """A sweep, the pattern's figures, and then the rest in the order in which they ran."""
         filled = [p for p in self.parts if p.results or p.notes or p.plots or p.scenes or p.tables]
-        return sorted(filled, key=lambda part: part.keys[0] != "analysis")
+        return sorted(
+            filled, key=lambda part: (part.keys[0] != "sweep", part.keys[0] != "analysis")
+        )

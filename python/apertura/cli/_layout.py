@@ -11,12 +11,20 @@ from pydantic import Field
 from apertura import layouts
 from apertura._errors import warn
 from apertura._inputs import ComplexArray, RealArray, as_axis
-from apertura.cli._quantities import Context
-from apertura.cli._schema import Angle, Angles, Axis, Choice, Coordinate, Count, InputFile, Length
+from apertura.cli._quantities import (
+    Angle,
+    Angles,
+    Axis,
+    Context,
+    Coordinate,
+    Count,
+    InputFile,
+    Length,
+    Point,
+)
+from apertura.cli._schema import Choice
 from apertura.io import read_layout_table
 from apertura.radiation._rotations import rotation_table
-
-Point = tuple[Coordinate, Coordinate, Coordinate]
 
 
 def _about_z(degrees: ArrayLike) -> RealArray:

@@ -7,12 +7,14 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Annotated
 
 import typer
 
 import apertura
 from apertura.cli import _terminal, commands
+from apertura.cli._advice import as_key, as_option, reworded
 from apertura.cli._discovery import modules_of
 
 FAILED = 1
@@ -80,10 +82,14 @@ def _terminate_as_interrupt() -> Iterator[None]:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its status: 0, 1 (failed), 2 (misused) or 130 (Ctrl-C)."""
     status = 0
+    given = sys.argv[1:] if arguments is None else arguments
+    reword = partial(reworded, spelling=as_key if "run" in given[:1] else as_option)
     try:
         with _terminate_as_interrupt(), warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: _terminal.show_warning(str(message))
+            warnings.showwarning = lambda message, *_, **__: _terminal.show_warning(
+                reword(str(message))
+            )
             application()(args=arguments, prog_name="apertura")
     except SystemExit as stop:
         status = int(stop.code or 0)
@@ -92,7 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("APERTURA_DEBUG"):
             raise
-        _terminal.show_error(_explain(error))
+        _terminal.show_error(reword(_explain(error)))
         return FAILED
     if status == INTERRUPTED:
         print("interrupted", file=sys.stderr)

@@ -102,6 +102,13 @@ def _decibels(value: object) -> float:
     return _quantity(value, _DECIBEL_UNITS, 'decibels such as -30 or "-30 dB"')
 
 
+def written_quantity(value: object) -> tuple[float, str]:
+    """A number with any unit or none, and that unit as it is written."""
+    match = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
+    unit = (match[2] or "") if match else ""
+    return _quantity(value, {unit.lower(): 1.0}, "a number, with or without a unit"), unit
+
+
 def any_quantity(value: object, frequency: float | None) -> tuple[float, str]:
     """A number with any unit, as a plain number of the base unit, and that unit."""
     families = {
@@ -110,8 +117,7 @@ def any_quantity(value: object, frequency: float | None) -> tuple[float, str]:
         "deg": _ANGLE_UNITS,
         "dB": _DECIBEL_UNITS,
     }
-    match = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
-    unit = (match[2] or "").lower() if match else ""
+    unit = written_quantity(value)[1].lower()
     base = next((name for name, units in families.items() if unit in units), "")
     return _quantity(value, families.get(base, {}), "a number, with or without a unit"), base
 
@@ -177,10 +183,17 @@ def _series(convert: Callable[[object, ValidationInfo], float]) -> BeforeValidat
 
 
 Count = Annotated[int, Field(ge=1, le=2**31 - 1), Named("count")]
+Whole = Annotated[int, Field(ge=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Watts = Annotated[float, Field(gt=0)]
+# Rows along x, y and z.
+SubarraySize = Count | Annotated[tuple[Count, ...], Field(min_length=1, max_length=3)]
 Coordinate = Annotated[float, BeforeValidator(_metres), Named("length")]
+Point = tuple[Coordinate, Coordinate, Coordinate]
 Length = Annotated[Coordinate, AfterValidator(_positive)]
 Frequency = Annotated[float, BeforeValidator(_hertz), Named("frequency")]
 Angle = Annotated[float, BeforeValidator(_degrees), Named("angle")]
+PositiveAngle = Annotated[Angle, Field(gt=0)]
 Decibels = Annotated[float, BeforeValidator(_decibels), Named("decibels")]
 InputFile = Annotated[Path, BeforeValidator(_input_file), Named("file")]
 Axis = Annotated[Literal["x", "y", "z"] | tuple[float, float, float], Named("axis")]

@@ -13,7 +13,8 @@ from plotly.offline import get_plotlyjs
 import apertura
 from apertura._runtime import report_progress
 from apertura._text import printable
-from apertura.cli._job import Job, Plot, Table, format_frequency, format_value
+from apertura.cli._formatting import format_frequency, format_value
+from apertura.cli._job import Job, Plot, Table
 
 MOST_SHOWN_ROWS = 40
 

@@ -10,10 +10,9 @@ from typing import Any
 import apertura
 from apertura._runtime import report_progress
 from apertura._text import as_text_cell
-from apertura.cli._folder import FORMAT, REPORT, RESULTS, OutputFolder, sha256
+from apertura.cli._folder import OutputFolder, sha256
 from apertura.cli._job import DataFile, Job, Table
-
-FORMAT_VERSION = 1
+from apertura.cli._results_file import FORMAT, FORMAT_VERSION, RESULTS
 
 
 def _cell(value: object) -> object:
@@ -69,7 +68,7 @@ def write_results(job: Job, folder: OutputFolder, *, report: bool) -> Path:
     if report:
         from apertura.cli._report import render_report
 
-        first = folder.reserve(REPORT)
+        first = folder.reserve("report.html")
         first.write_text(render_report(job, inputs, written), encoding="utf-8")
         written.append(_entry(first, "The report"))
     content = {
@@ -86,4 +85,6 @@ def write_results(job: Job, folder: OutputFolder, *, report: bool) -> Path:
     }
     results.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
     folder.commit()
+    for action in job.once_written:
+        action()
     return folder.path / first.name

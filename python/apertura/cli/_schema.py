@@ -6,6 +6,7 @@ The docstrings of these models and of their fields are the text of docs/design-f
 import difflib
 import unicodedata
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args, get_origin
 
@@ -18,38 +19,11 @@ from pydantic import (
     model_validator,
 )
 
-from apertura.cli._quantities import (
-    Angle,
-    Angles,
-    Axis,
-    Coordinate,
-    Count,
-    Decibels,
-    Frequencies,
-    Frequency,
-    InputFile,
-    Length,
-)
-
 if TYPE_CHECKING:
-    from apertura.cli._job import Job
+    from pathlib import Path
 
-__all__ = [
-    "Angle",
-    "Angles",
-    "Axis",
-    "Choice",
-    "Coordinate",
-    "Count",
-    "Decibels",
-    "Frequencies",
-    "Frequency",
-    "InputFile",
-    "Length",
-    "Model",
-    "Section",
-    "Stage",
-]
+    from apertura.cli._design import Design
+    from apertura.cli._job import Job
 
 
 def plain_name(text: str) -> str:
@@ -78,11 +52,21 @@ def plain_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
     return result
 
 
-def _leaves(annotation: object) -> Iterator[object]:
+@contextmanager
+def naming(section: str) -> Iterator[None]:
+    """An error within the block says which table it arose in."""
+    try:
+        yield
+    except Exception as error:
+        error.add_note(f"[{section}]")
+        raise
+
+
+def leaves(annotation: object) -> Iterator[object]:
     """The types and literal values that an annotation is made of."""
     yield annotation
     for argument in get_args(annotation):
-        yield from [argument] if get_origin(annotation) is Literal else _leaves(argument)
+        yield from [argument] if get_origin(annotation) is Literal else leaves(argument)
 
 
 class Model(BaseModel):
@@ -106,11 +90,11 @@ class Model(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _as_typed(cls, value: object, info: ValidationInfo) -> object:
-        leaves = list(_leaves(cls.model_fields[info.field_name or ""].annotation))
+        parts = list(leaves(cls.model_fields[info.field_name or ""].annotation))
         items = value if isinstance(value, list) else [value]
-        if bool not in leaves and any(isinstance(item, bool) for item in items):
+        if bool not in parts and any(isinstance(item, bool) for item in items):
             raise ValueError("cannot be true or false")
-        words = {plain_name(leaf): leaf for leaf in leaves if isinstance(leaf, str)}
+        words = {plain_name(leaf): leaf for leaf in parts if isinstance(leaf, str)}
         if isinstance(value, list):
             return [words.get(plain_name(v), v) if isinstance(v, str) else v for v in value]
         return words.get(plain_name(value), value) if isinstance(value, str) else value
@@ -165,6 +149,7 @@ class Stage(IntEnum):
     HARDWARE = 5
     ANALYSIS = 6  # job.antenna is final from here on
     STUDY = 7
+    SWEEP = 8  # repeats the others
 
 
 class Section(Model):
@@ -188,6 +173,10 @@ class Section(Model):
         title = title or cls.model_config.get("title") or ""
         cls.section_title = title or name.replace("_", " ").capitalize()
         Section.registry[name] = cls
+
+    def check(self, design: "Design") -> "list[Path]":
+        """Refuse, before any work, what is wrong in this design. Return further files to read."""
+        return []
 
     def run(self, job: "Job") -> None:
         """Set or replace ``job.antenna``, and add results, tables, plots and files to the job."""

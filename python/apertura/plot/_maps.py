@@ -33,9 +33,9 @@ def uv_map(
     `points` and `component` apply to an antenna. By default its size sets the points.
     """
     if isinstance(source, Antenna):
-        if points is None:
-            points = 2 * int(np.clip(4 * _wavelengths_across(source), 200, 1000)) + 1
-        source = source.uv_map(points, component=component)
+        source = source.uv_map(
+            map_points(source) if points is None else points, component=component
+        )
     if not isinstance(source, UVMap):
         raise ValueError(f"source must be an antenna or a u-v map, got {type(source).__name__}")
     levels = Levels.of(source.directivity_dbi, source.level_db, normalize, range_db)
@@ -74,7 +74,7 @@ def pattern_3d(
     if not isinstance(antenna, Antenna):
         raise ValueError(f"antenna must be an antenna, got {type(antenna).__name__}")
     steps = as_count("points", points, least=5, most=1001) - 1
-    level_db = _envelope_db(antenna, steps, component)
+    level_db = envelope_db(antenna, steps, component)
     peak_dbi = antenna.peak(component=component).directivity_dbi
     levels = Levels.of(level_db + peak_dbi, level_db, normalize, range_db)
     scale = Normalize(levels.bottom, levels.top)
@@ -107,12 +107,17 @@ def pattern_3d(
     return axes
 
 
+def map_points(antenna: Antenna) -> int:
+    """Along each side of a u-v map, for about four in every lobe."""
+    return 2 * int(np.clip(4 * _wavelengths_across(antenna), 200, 1000)) + 1
+
+
 def _radius_along(axis: str, radius: RealArray) -> float:
     equator = radius[radius.shape[0] // 2]
     return float({"x": equator[0], "y": equator[equator.size // 4], "z": radius[0, 0]}[axis])
 
 
-def _envelope_db(antenna: Antenna, steps: int, component: Component) -> RealArray:
+def envelope_db(antenna: Antenna, steps: int, component: Component) -> RealArray:
     """Relative to the peak: the largest of several samples about each node of the grid."""
     wanted = 3 * np.pi * _wavelengths_across(antenna) / steps
     fine = 2 * int(min(wanted, 1500 / steps) / 2) + 1

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from apertura.io import LayoutTable, read_layout_table
+from apertura import io
+from apertura._inputs import ComplexArray
 from apertura.io._numbers import find_frequency, to_float
 
 Frequency = Annotated[
@@ -25,12 +26,20 @@ Outside = Annotated[
 IncidentPower = Annotated[
     float | None, typer.Option(metavar="WATTS", help="What drove a pattern stored in volts.")
 ]
+Frame = Annotated[
+    Literal["file", "model"] | None,
+    typer.Option(help="model applies the position and axes in a .ffs or .ffe header."),
+]
 Columns = Annotated[
     str | None,
     typer.Option(
         metavar="A,B,...",
-        help="Names for all columns of a pattern table, or a layout's coordinate columns.",
+        help="Names for all columns of a pattern table, or a layout's coordinate columns. "
+        "Or ROLE=COLUMN,... for a layout or weights.",
     ),
+]
+Decimal = Annotated[
+    Literal[".", ","] | None, typer.Option(help="The decimal mark of a layout or weights.")
 ]
 Unit = Annotated[
     str | None, typer.Option("--unit", metavar="UNIT", help="Of a layout that states none.")
@@ -41,13 +50,19 @@ Site = Annotated[
 ]
 
 
+def _column(text: str) -> int | str:
+    return int(text) if text.strip().isdecimal() else text.strip()
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     frequency_text: str | None
     block: int | None
     outside: Literal["unknown", "zero"] | None
     incident_power: float | None
+    frame: Literal["file", "model"] | None
     columns_text: str | None
+    decimal: Literal[".", ","] | None
     unit: str | None
     site_text: str | None
 
@@ -73,18 +88,40 @@ class ReadOptions:
     def kind_of(self, path: Path) -> str:
         from apertura.io._kinds import kind_of
 
+        if path.is_dir() or path.suffix.lower() == ".json":
+            return "results"
         kind = kind_of(path)
-        names_angles = any("theta" in name.lower() for name in self.columns or ())
-        return "pattern" if names_angles and kind in ("layout", "weights") else kind
+        if kind not in ("layout", "weights") or not self.columns:
+            return kind
+        if self._roles:
+            return "layout" if self._roles.keys() & set("xyzenu") else "weights"
+        return "pattern" if any("theta" in name.lower() for name in self.columns) else kind
 
-    def read_layout(self, path: Path) -> LayoutTable:
+    @property
+    def _roles(self) -> dict[str, int | str]:
+        pairs = [item.partition("=") for item in self.columns or () if "=" in item]
+        if pairs and len(pairs) != len(self.columns or ()):
+            raise ValueError(f"--columns {self.columns_text!r} must give every role, or none")
+        return {role.strip().lower(): _column(column) for role, _, column in pairs}
+
+    def read_weights(self, path: Path) -> ComplexArray:
+        if self.columns and not self._roles:
+            raise ValueError("give the roles of weights, as in --columns amplitude=0,phase_deg=1")
+        return io.read_weights(path, columns=self._roles or None, decimal=self.decimal)
+
+    def read_layout(self, path: Path) -> io.LayoutTable:
         site: str | list[float] | None = self.site_text
         if self.site_text and self.site_text != "centroid":
             values = [to_float(part) for part in self.site_text.split(",")]
             if None in values:
                 raise ValueError(f"--site {site!r} must be a latitude and a longitude in degrees")
             site = [value or 0.0 for value in values]
-        columns = [int(c) if c.isdecimal() else c for c in self.columns or ()] or None
-        return read_layout_table(
-            path, columns=columns, unit=self.unit, frequency=self.frequency, site=site
+        columns = self._roles or [_column(text) for text in self.columns or ()] or None
+        return io.read_layout_table(
+            path,
+            columns=columns,
+            unit=self.unit,
+            frequency=self.frequency,
+            site=site,
+            decimal=self.decimal,
         )

@@ -10,7 +10,8 @@ import apertura
 from apertura import Antenna, Multiport, SampledPattern, io
 from apertura._inputs import ComplexArray, RealArray
 from apertura._text import read_text
-from apertura.cli._job import format_frequency, format_value
+from apertura.cli._formatting import format_frequency, format_value
+from apertura.cli._results_file import RESULTS, read_results
 from apertura.cli.commands._file_options import ReadOptions
 from apertura.io._hfss_index import parse_index
 from apertura.io._pattern import PatternFile
@@ -64,7 +65,7 @@ def _pattern(path: Path, given: ReadOptions) -> Rows:
     if index is None:
         index = file.blocks.index(file.blocks_at(given.frequency)[0])
     block = file.choose(given.frequency, index)
-    pattern = file.build(block, given.frequency, frame="file", **given.for_patterns)
+    pattern = file.build(block, given.frequency, frame=given.frame or "file", **given.for_patterns)
     yield "Format", file.format
     yield "Frequencies", _frequencies([b.frequency for b in file.blocks if b.frequency])
     if len(file.blocks) > 1:
@@ -113,8 +114,8 @@ def _weight_ranges(weights: ComplexArray) -> Rows:
     yield "Phases", f"{phase.min():.6g} to {phase.max():.6g} deg"
 
 
-def _weights(path: Path, _: ReadOptions) -> Rows:
-    weights = io.read_weights(path)
+def _weights(path: Path, given: ReadOptions) -> Rows:
+    weights = given.read_weights(path)
     yield "Format", "weights"
     yield "Ports", str(weights.size)
     yield from _weight_ranges(weights)
@@ -190,6 +191,24 @@ def _design(path: Path, _: ReadOptions) -> Rows:
         yield "Reads", _some([file.name for file in design.input_files])
 
 
+def _figures(tree: object, key: str = "") -> Rows:
+    if isinstance(tree, dict):
+        for name, branch in tree.items():
+            yield from _figures(branch, f"{key}.{name}" if key else name)
+    else:
+        yield key, format_value(tree, ".6g")
+
+
+def _results(path: Path, _: ReadOptions) -> Rows:
+    stored = read_results(path / RESULTS if path.is_dir() else path)
+    yield "Format", f"results of Apertura {stored['apertura_version']}"
+    yield "Title", stored["title"]
+    yield "Frequency", format_frequency(stored["frequency_hz"])
+    yield "Files", _some([entry["name"] for entry in stored["files"]], 12)
+    yield from (("Warning", warning) for warning in stored["warnings"])
+    yield from _figures(stored["results"])
+
+
 def _mesh(path: Path, _: ReadOptions) -> Rows:
     from apertura.coupling._mesh_file import _read_mesh, _triangles
 
@@ -211,6 +230,7 @@ SUMMARIES: dict[str, Callable[[Path, ReadOptions], Rows]] = {
     "network": _network,
     "pattern": _pattern,
     "ports": _ports,
+    "results": _results,
     "stored": _stored,
     "weights": _weights,
 }

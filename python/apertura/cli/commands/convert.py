@@ -1,6 +1,7 @@
 """``apertura convert``."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,7 +15,7 @@ from apertura.cli.commands import _file_options as options
 
 def _read(path: Path, kind: str, given: options.ReadOptions, target: Path) -> Any:
     if kind == "pattern":
-        settings = {"columns": given.columns, **given.for_patterns}
+        settings = {"columns": given.columns, "frame": given.frame, **given.for_patterns}
         if given.frequency or given.block is not None:
             return io.read_pattern(path, given.frequency, block=given.block, **settings)
         patterns = io.read_patterns(path, **settings)
@@ -23,7 +24,11 @@ def _read(path: Path, kind: str, given: options.ReadOptions, target: Path) -> An
         return io.read_port_patterns(path, given.frequency, **given.for_patterns)
     if kind in ("layout", "ports"):
         return given.read_layout(path)
-    readers = {"network": io.read_network, "stored": apertura.load, "weights": io.read_weights}
+    readers: dict[str, Callable[[Path], Any]] = {
+        "network": io.read_network,
+        "stored": apertura.load,
+        "weights": given.read_weights,
+    }
     if kind not in readers:
         raise ValueError(f"{path} is a {kind} file, which has no other format to convert to")
     return readers[kind](path)
@@ -65,7 +70,9 @@ def command(
     block: options.Block = None,
     outside: options.Outside = None,
     incident_power: options.IncidentPower = None,
+    frame: options.Frame = None,
     columns: options.Columns = None,
+    decimal: options.Decimal = None,
     unit: options.Unit = None,
     site: options.Site = None,
 ) -> None:
@@ -73,7 +80,9 @@ def command(
     if target.exists() and (not overwrite or target.samefile(source)):
         remedy = "give another name" if overwrite else "give another name, or add --overwrite"
         raise ValueError(f"{target} exists already; {remedy}")
-    given = options.ReadOptions(frequency, block, outside, incident_power, columns, unit, site)
+    given = options.ReadOptions(
+        frequency, block, outside, incident_power, frame, columns, decimal, unit, site
+    )
     kind = given.kind_of(source)
     with _terminal.showing_progress():
         _write(target, kind, _read(source, kind, given, target), step)

@@ -11,6 +11,7 @@ import typer
 import apertura
 from apertura._sweep import connect
 from apertura.cli import _terminal
+from apertura.cli._advice import as_key, reworded
 
 
 @contextmanager
@@ -18,9 +19,9 @@ def _collecting_warnings(messages: list[str]) -> Iterator[None]:
     """Each distinct warning is shown as it arises, and kept for the report."""
 
     def collect(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in messages:
-            messages.append(str(message))
-            _terminal.show_warning(str(message))
+        if (text := reworded(str(message), as_key)) not in messages:
+            messages.append(text)
+            _terminal.show_warning(text)
 
     with warnings.catch_warnings():
         warnings.showwarning = collect
@@ -36,7 +37,8 @@ def command(
     report: Annotated[bool, typer.Option(help="Draw report.html.")] = True,
     check: Annotated[bool, typer.Option("--check", help="Only validate the design file.")] = False,
     threads: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Threads. Default: one per core.")
+        int | None,
+        typer.Option(metavar="N", min=1, help="Default: OMP_NUM_THREADS, or one per core."),
     ] = None,
     scheduler: Annotated[
         str | None,
@@ -46,7 +48,8 @@ def command(
     """Run a design: print its figures, and write a report and data files."""
     from apertura.cli._design import read_design
     from apertura.cli._folder import output_folder
-    from apertura.cli._job import Job, format_frequency
+    from apertura.cli._formatting import format_frequency
+    from apertura.cli._job import Job
     from apertura.cli._results import write_results
 
     design = read_design(design_file)

@@ -1,39 +1,12 @@
 """Pictures of coupled arrays. Each function draws on the Matplotlib axes that it is given."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from apertura._inputs import RealArray
+from apertura.cli.sections._curves import decibels
 from apertura.coupling import CoupledArray
-
-
-def decibels(values: ArrayLike) -> RealArray:
-    return np.asarray(20 * np.log10(np.maximum(np.abs(np.asarray(values)), 1e-15)))
-
-
-def draw_curves(
-    x: ArrayLike, curves: Mapping[str, ArrayLike], labels: tuple[str, str], axes: Any
-) -> None:
-    for name, curve in curves.items():
-        axes.plot(x, curve, label=name, marker="o" if np.size(x) < 16 else None, markersize=4)
-    axes.set(xlabel=labels[0], ylabel=labels[1])
-    axes.grid(True, alpha=0.3)
-    if len(curves) > 1:
-        axes.legend(fontsize="small")
-
-
-def draw_levels(
-    x: ArrayLike, curves: Mapping[str, ArrayLike], labels: tuple[str, str], axes: Any
-) -> None:
-    """Curves in decibels, without the depths of their nulls."""
-    draw_curves(x, curves, labels, axes)
-    bottom, _ = axes.get_ylim()
-    top = max(np.nanmax(np.asarray(curve)) for curve in curves.values())
-    if bottom < top - 35:
-        axes.set_ylim(top - 33, top + 2)
 
 
 def draw_matrix(
@@ -50,7 +23,7 @@ def draw_difference(difference_db: RealArray, axes: Any) -> None:
     image = axes.imshow(
         difference_db.T, origin="lower", extent=(-1, 1, -1, 1), cmap="RdBu_r", vmin=-3, vmax=3
     )
-    axes.set(xlabel="u", ylabel="v")
+    axes.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ")
     axes.figure.colorbar(image, ax=axes, label="Level less the reference's (dB)", extend="both")
 
 

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from apertura import Multiport
-from apertura.cli._schema import Angle, Choice, Count, Decibels
-from apertura.cli.sections._masks import Beam, PositiveAngle, Region
+from apertura.cli._quantities import Angle, Count, Decibels, NonNegative, PositiveAngle, Whole
+from apertura.cli._schema import Choice
+from apertura.cli.sections._masks import Beam, Region
 
 if TYPE_CHECKING:
     from apertura.synthesis import Limit
-
-NonNegative = Annotated[float, Field(ge=0)]
 
 
 class Goal(Choice):
@@ -68,7 +67,7 @@ class Thin(AroundMainLobe, kind="thin"):
 
     keep: Count
     """How many ports stay on."""
-    seed: Annotated[int, Field(ge=0)] = 0
+    seed: Whole = 0
     """Of the search."""
     swaps: Count = 1000
     """The length of the search."""

@@ -1,17 +1,17 @@
 """Regions and limits in a design file."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from apertura import Antenna
-from apertura.cli._schema import Angle, Decibels, Model
+from apertura.cli._quantities import Angle, Decibels, PositiveAngle
+from apertura.cli._schema import Model
+from apertura.radiation._directions import Component
 
 if TYPE_CHECKING:
     from apertura import synthesis
 
-ComponentName = Literal["total", "theta", "phi", "rhcp", "lhcp", "x", "y"]
-PositiveAngle = Annotated[Angle, Field(gt=0)]
 Beam = tuple[float, float]
 
 
@@ -56,7 +56,7 @@ class Limit(Region):
     """Relative to the beam, or to the scale of the lower limits if the mask has any."""
     lower_db: Decibels | tuple[Decibels, Decibels] | None = None
     """For shaped beams."""
-    component: ComponentName | None = None
+    component: Component | None = None
     """The polarisation that is bounded, if not that of the design."""
 
     @model_validator(mode="after")

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from apertura import coupling
-from apertura.cli._layout import Point
-from apertura.cli._schema import Axis, Choice, Count, InputFile, Length, Model
+from apertura.cli._quantities import Axis, Count, InputFile, Length, Point
+from apertura.cli._schema import Choice, Model
 
 
 class Gap(Model):

@@ -6,7 +6,8 @@ import numpy as np
 
 from apertura import tapers
 from apertura._inputs import RealArray
-from apertura.cli._schema import Choice, Count, Decibels, Length
+from apertura.cli._quantities import Count, Decibels, Length
+from apertura.cli._schema import Choice
 
 Along = Literal["x", "y", "z"]
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -10,9 +10,11 @@ from pydantic import Field
 from apertura import Antenna, Array, Multiport
 from apertura._errors import warn
 from apertura.cli._job import Job
-from apertura.cli._schema import Angle, Angles, Decibels, Section, Stage
+from apertura.cli._quantities import Angle, Angles, Decibels
+from apertura.cli._schema import Section, Stage
 from apertura.cli.sections._pictures import Pictures
 from apertura.io import write_weights
+from apertura.radiation._directions import Component
 from apertura.radiation._figures import Cut, Peak
 from apertura.radiation._sampled import knows_phase
 
@@ -48,13 +50,13 @@ def _add_ports(job: Job, antenna: Multiport, pictures: Pictures) -> None:
         named = {"name": names} if names and len(names) == len(positions) else {}
         coordinates = dict(zip(("x_m", "y_m", "z_m"), positions.T, strict=True))
         job.table("ports", "The position of each port", named | coordinates, shown=False)
-        pictures.add_layout(antenna, positions)
+        pictures.add_layout(positions, antenna.weights)
 
 
 class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", always=True):
     """What is reported about the pattern. It runs whether or not the file has this table."""
 
-    component: Literal["total", "theta", "phi", "rhcp", "lhcp", "x", "y"] = "total"
+    component: Component = "total"
     """The polarisation of every figure. Any but `"total"` adds the cross-polar pattern."""
     phi: Angles = ()
     """More cuts, each at a fixed phi."""
@@ -83,7 +85,7 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
         self._add_polarization(job, peak)
         if isinstance(antenna, Array):
             _add_array_gain(job, antenna, peak)
-        pictures = Pictures(job, self.component, self.range_db)
+        pictures = Pictures(job, antenna, self.component, self.range_db)
         pictures.add_pattern(peak, cuts)
         _cut_table(job, "cut_elevation", "The elevation cut, at the peak's phi", cuts[0])
         _cut_table(
@@ -153,7 +155,8 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
                     job.result("peak_angle_deg", "Angle of the maximum", cut.peak_angle, "deg")
                     job.result("beamwidth_deg", "Beamwidth", cut.beamwidth, "deg", spec="#.4g")
                     job.result("sidelobe_level_db", "Sidelobe level", cut.sidelobe_level_db, "dB")
-                    pictures.add_cut(cut)
+                    pictures.add_cartesian("Cartesian", cut)
+                    pictures.add_polar("Polar", cut)
                     _cut_table(job, key, title, cut)
 
     def _add_directions(self, job: Job) -> None:

@@ -2,20 +2,21 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 import apertura as ap
 from apertura._inputs import ComplexArray, RealArray
 from apertura.cli._job import Job
-from apertura.cli._schema import Angle, Angles, Section, Stage
+from apertura.cli._quantities import Angle, Angles, PositiveAngle, Whole
+from apertura.cli._schema import Section, Stage
 from apertura.cli.sections._coupling_pictures import (
-    decibels,
-    draw_curves,
     draw_difference,
     draw_matrix,
 )
+from apertura.cli.sections._curves import add_curves, decibels
 from apertura.cli.sections.coupling import CUT, MOST_PORTS_IN_FULL, coupled_array
 from apertura.coupling import CoupledArray, main_lobe_error, pattern_error
 from apertura.coupling._comparison import levels_db
@@ -35,13 +36,8 @@ def _draw_pair(pair: tuple[RealArray, RealArray], names: list[str], label: str, 
         (line,) = axes.plot(CUT, values)
         axes.plot(CUT[::8], truth[::8], ".", color=line.get_color())
     axes.legend(axes.lines[::2], names, fontsize="small", ncols=3)
-    axes.set(xlabel="Theta (deg)", ylabel=label)
-    axes.grid(True, alpha=0.3)
-
-
-def _draw_errors(theta: RealArray, curves: dict[str, RealArray], axes: Any) -> None:
-    draw_curves(theta, curves, ("Steering angle (deg)", "Mean squared error (dB$^2$)"), axes)
-    axes.set_yscale("log")
+    axes.set(xlabel="θ (deg)", ylabel=label)
+    axes.grid(True, alpha=0.4)
 
 
 class CompareMethods(Section, name="compare_methods", stage=Stage.STUDY, title="Methods compared"):
@@ -51,9 +47,13 @@ class CompareMethods(Section, name="compare_methods", stage=Stage.STUDY, title="
     element patterns, beam errors over u and v, and the main-lobe error against steering.
     """
 
-    methods: tuple[Approximation, ...] = ("isolated", "embedded", "kronecker")
+    methods: Annotated[tuple[Approximation, ...], Field(min_length=1)] = (
+        "isolated",
+        "embedded",
+        "kronecker",
+    )
     """The last one is also shown port by port."""
-    ports: tuple[int, ...] | None = None
+    ports: tuple[Whole, ...] = ()
     """Whose patterns are shown, counted from 0. By default six, evenly spread."""
     theta: Angles = (-30.0, -20.0, -10.0, 0.0, 10.0, 20.0, 30.0)
     """Steering angles for the main-lobe error."""
@@ -61,7 +61,7 @@ class CompareMethods(Section, name="compare_methods", stage=Stage.STUDY, title="
     """Steering angles for the maps of the beam's error."""
     phi: Angle = 0.0
     """The plane of the patterns and of the steering."""
-    main_lobe_radius: Angle | None = None
+    main_lobe_radius: PositiveAngle | None = None
     """If given, each beam gets the reference's lowest-sidelobe weights for this main lobe."""
 
     def run(self, job: Job) -> None:
@@ -70,11 +70,9 @@ class CompareMethods(Section, name="compare_methods", stage=Stage.STUDY, title="
             raise ValueError('the reference must be solved in full or reduced: set method = "auto"')
         if reference.port_count > MOST_PORTS_IN_FULL:
             raise ValueError(f"every port is solved, so there may be {MOST_PORTS_IN_FULL} at most")
-        if not (self.methods and self.theta):
-            raise ValueError("methods and theta must each hold at least one value")
         spread = np.unique(np.linspace(0, reference.port_count - 1, 6).round().astype(int))
         ports = list(self.ports or spread.tolist())
-        if not all(0 <= port < reference.port_count for port in ports):
+        if max(ports) >= reference.port_count:
             raise ValueError(f"ports must be from 0 to {reference.port_count - 1}, got {ports}")
         others = {name: replace(reference._problem, method=name).solve() for name in self.methods}
         beams = {theta: self._weights(reference, theta) for theta in {*self.theta, *self.map_theta}}
@@ -161,8 +159,7 @@ class CompareMethods(Section, name="compare_methods", stage=Stage.STUDY, title="
                 name: np.array([lobe_error(other, theta, normalize) for theta in self.theta])
                 for name, other in others.items()
             }
-            job.plot(
-                f"Main-lobe error, {kind}", partial(_draw_errors, np.array(self.theta), curves)
-            )
+            labels = ("Steering angle (deg)", "Mean squared error (dB²)")
+            add_curves(job, f"Main-lobe error, {kind}", self.theta, curves, labels, log=True)
             columns[f"{kind}_main_lobe_db2"] = [curve.max() for curve in curves.values()]
         job.table("methods", "Errors of each method, at the worst steering", columns)

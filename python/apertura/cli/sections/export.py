@@ -1,13 +1,12 @@
 """[export]: the final antenna in files for other tools."""
 
 from functools import partial
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Literal
 
 import apertura
 from apertura.cli._job import Job
-from apertura.cli._schema import Angle, Angles, Section, Stage
+from apertura.cli._quantities import Angles, PositiveAngle
+from apertura.cli._schema import Section, Stage
 from apertura.io import write_pattern, write_touchstone
 
 Format = Literal["ffd", "ffs", "cut", "csv"]
@@ -20,7 +19,7 @@ class Export(Section, name="export", stage=Stage.STUDY):
 
     pattern: Format | tuple[Format, ...] = ()
     """Formats in which to write the far field, as pattern.ffd and so on."""
-    step: Annotated[Angle, Field(gt=0)] | None = None
+    step: PositiveAngle | None = None
     """Between its samples. The default is fine enough to be interpolated."""
     theta: Angles = ()
     """Its theta values, in place of the whole range."""

@@ -1,6 +1,6 @@
 """[hardware]: what the real feed network makes of the weights."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -8,23 +8,11 @@ from pydantic import Field
 from apertura import Multiport
 from apertura._inputs import RealArray
 from apertura.cli._job import Job
-from apertura.cli._schema import Angle, Coordinate, Count, Decibels, Model, Section, Stage
-from apertura.cli.sections._masks import ComponentName
-from apertura.cli.sections.analysis import Analysis
-from apertura.cli.sections.synthesis import PortNumber, SubarraySize, Synthesis
-
-if TYPE_CHECKING:
-    from apertura.synthesis import Mask
-
-Watts = Annotated[float, Field(gt=0)]
-
-
-def design_intent(job: Job) -> "tuple[Mask | None, ComponentName]":
-    """The mask and polarisation of [synthesis], or else the polarisation of [analysis]."""
-    synthesis, analysis = (job.design.sections.get(name) for name in ("synthesis", "analysis"))
-    if isinstance(synthesis, Synthesis):
-        return synthesis.mask_of(job.multiport), synthesis.component
-    return None, analysis.component if isinstance(analysis, Analysis) else "total"
+from apertura.cli._quantities import Angle, Count, Decibels, Point, SubarraySize, Watts, Whole
+from apertura.cli._schema import Model, Section, Stage
+from apertura.cli.sections._curves import add_curves
+from apertura.cli.sections._intent import design_intent
+from apertura.radiation._directions import Component
 
 
 class SubarraySteering(Model):
@@ -41,7 +29,7 @@ class SubarraySteering(Model):
 class Hardware(Section, name="hardware", stage=Stage.HARDWARE, title="Hardware"):
     """Changes the weights as real hardware does, in the order of these keys."""
 
-    focus: tuple[Coordinate, Coordinate, Coordinate] | None = None
+    focus: Point | None = None
     """A point in the near field on which to focus, in place of any steering."""
     subarrays: SubarraySteering | None = None
     """Steering by subarrays."""
@@ -51,11 +39,11 @@ class Hardware(Section, name="hardware", stage=Stage.HARDWARE, title="Hardware")
     """Of the attenuators. Without a step, the levels are evenly spaced in voltage."""
     amplitude_step_db: Annotated[Decibels, Field(gt=0)] | None = None
     """Of the attenuators."""
-    failed_ports: tuple[PortNumber, ...] = ()
+    failed_ports: tuple[Whole, ...] = ()
     """Ports that radiate nothing, numbered from 0."""
     failed_fraction: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """The share of ports that fail at random."""
-    seed: Annotated[int, Field(ge=0)] = 0
+    seed: Whole = 0
     """Of those failures."""
     power: Watts | None = None
     """Watts offered to all ports together, for the EIRP."""
@@ -110,7 +98,7 @@ class Hardware(Section, name="hardware", stage=Stage.HARDWARE, title="Hardware")
 
 
 def _field_change_db(
-    before: Multiport, after: Multiport, beam: tuple[float, float], component: ComponentName
+    before: Multiport, after: Multiport, beam: tuple[float, float], component: Component
 ) -> float:
     from apertura.synthesis._check import magnitude
     from apertura.synthesis._exchange import decibels
@@ -137,14 +125,6 @@ def _add_focus(job: Job, antenna: Multiport, point: RealArray) -> None:
         {"distance_m": distances, "level_db": levels},
         shown=False,
     )
-
-    def draw(axes: Any) -> None:
-        axes.plot(distances, levels)
-        axes.axvline(np.linalg.norm(point - centre), color="0.5", linestyle="--")
-        axes.set(
-            xlabel="Distance from the antenna's centre (m)",
-            ylabel="Field relative to the focus (dB)",
-        )
-        axes.grid(True, alpha=0.4)
-
-    job.plot("Along the focal axis", draw, caption="The dashed line marks the focus.")
+    labels = ("Distance from the antenna's centre (m)", "Field relative to the focus (dB)")
+    caption = f"The focus is at {np.linalg.norm(point - centre):.4g} m."
+    add_curves(job, "Along the focal axis", distances, {"": levels}, labels, caption=caption)

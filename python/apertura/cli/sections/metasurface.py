@@ -1,29 +1,28 @@
 """[metasurface]: the synthesis or the analysis of a modulated sheet."""
 
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from apertura import metasurface
 from apertura.cli._job import Job
-from apertura.cli._schema import (
+from apertura.cli._quantities import (
     Angle,
     Angles,
-    Choice,
     Coordinate,
     Count,
     InputFile,
     Length,
-    Section,
-    Stage,
+    Point,
+    Whole,
 )
+from apertura.cli._schema import Choice, Section, Stage
 from apertura.cli.sections import _metasurface_figures as figures
 from apertura.io import read_reactance, write_reactance
 
-Position = tuple[Coordinate, Coordinate] | tuple[Coordinate, Coordinate, Coordinate]
-Whole = Annotated[int, Field(ge=0)]
+Position = tuple[Coordinate, Coordinate] | Point
 
 _SYNTHESIS_KEYS = {
     "symmetry",

@@ -7,11 +7,12 @@ from pydantic import Field
 
 from apertura._inputs import RealArray
 from apertura.cli._job import Job
-from apertura.cli._schema import Angle, Coordinate, Count, Decibels, Section, Stage
+from apertura.cli._quantities import Angle, Coordinate, Count, Decibels, Point, PositiveAngle, Whole
+from apertura.cli._schema import Section, Stage
 from apertura.cli.sections._goals import AroundMainLobe
-from apertura.cli.sections._masks import ComponentName, PositiveAngle
-from apertura.cli.sections.hardware import design_intent
+from apertura.cli.sections._intent import design_intent
 from apertura.cli.sections.synthesis import Synthesis
+from apertura.radiation._directions import Component
 
 if TYPE_CHECKING:
     from apertura.synthesis import Mask
@@ -29,13 +30,13 @@ class MonteCarlo(Section, name="monte_carlo", stage=Stage.STUDY, title="Random e
     """The standard deviation of the amplitudes."""
     phase: Annotated[Angle, Field(ge=0)] = 0.0
     """That of the phases."""
-    position: Coordinate | tuple[Coordinate, Coordinate, Coordinate] = 0.0
+    position: Coordinate | Point = 0.0
     """That of the positions, along each of x, y and z."""
     failure_rate: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """The probability that a port radiates nothing."""
     trials: Count = 1000
     """How many."""
-    seed: Annotated[int, Field(ge=0)] = 0
+    seed: Whole = 0
     """Of the errors."""
     percentiles: tuple[Percentile, Percentile] = (5.0, 95.0)
     """The edges of the envelope."""
@@ -101,7 +102,7 @@ class MonteCarlo(Section, name="monte_carlo", stage=Stage.STUDY, title="Random e
         if margins is not None:
             _plot_shares(job, "Margin to the mask", margins)
 
-    def _radius(self, job: Job, mask: "Mask | None", component: ComponentName) -> float | None:
+    def _radius(self, job: Job, mask: "Mask | None", component: Component) -> float | None:
         from apertura.synthesis._shape import Shape
 
         synthesis = job.design.sections.get("synthesis")
@@ -119,7 +120,7 @@ class MonteCarlo(Section, name="monte_carlo", stage=Stage.STUDY, title="Random e
 
 
 def _search_angles(
-    job: Job, mask: "Mask | None", radius: float | None, component: ComponentName
+    job: Job, mask: "Mask | None", radius: float | None, component: Component
 ) -> RealArray:
     """Theta and phi over the sidelobes and the mask."""
     from apertura import synthesis
@@ -138,7 +139,7 @@ def _search_angles(
     return np.array(angles_of(Controls(antenna, component).distinct(samples).vectors))
 
 
-def _mask_offset_db(job: Job, mask: "Mask | None", component: ComponentName) -> float:
+def _mask_offset_db(job: Job, mask: "Mask | None", component: Component) -> float:
     """From levels relative to the beam to those of a shaped mask."""
     from apertura.hardware._tolerances import reference_beam
     from apertura.synthesis import check_mask

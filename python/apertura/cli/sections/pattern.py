@@ -1,22 +1,23 @@
 """[pattern], and a pattern file as a kind of element."""
 
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 import apertura
 from apertura import Antenna, Multiport, SampledPattern
 from apertura.cli._elements import Element
-from apertura.cli._job import Job, format_frequency
+from apertura.cli._formatting import format_frequency
+from apertura.cli._job import Job
 from apertura.cli._layout import Layout, Placement
-from apertura.cli._schema import InputFile, Model, Section, Stage
+from apertura.cli._quantities import InputFile, Watts, Whole
+from apertura.cli._schema import Model, Section, Stage
 from apertura.io import read_pattern, read_port_patterns
 from apertura.io._kinds import kind_of
 
-Watts = Annotated[float, Field(gt=0)]
 
-
-def _stored_antenna(file: InputFile, frequency: float) -> Antenna:
+def _stored_antenna(file: Path, frequency: float) -> Antenna:
     stored = apertura.load(file)
     antenna = getattr(stored, "solved", stored)
     if not isinstance(antenna, Antenna):
@@ -30,7 +31,7 @@ def _stored_antenna(file: InputFile, frequency: float) -> Antenna:
 
 
 class _PatternOptions(Model):
-    block: Annotated[int, Field(ge=0)] | None = None
+    block: Whole | None = None
     """Which of the file's patterns to read, from 0, where frequencies do not tell them apart."""
     outside: Literal["unknown", "zero"] | None = None
     """`"zero"` if nothing is radiated in the directions that the file leaves out."""
@@ -45,7 +46,7 @@ class _PatternOptions(Model):
         if given := [key for key in keys if getattr(self, key) is not None]:
             raise ValueError(f"{given[0]} does not apply to {what}; remove it")
 
-    def _read(self, file: InputFile, frequency: float) -> Antenna:
+    def _read(self, file: Path, frequency: float) -> Antenna:
         options = {key: getattr(self, key) for key in _PatternOptions.model_fields}
         if kind_of(file) != "stored":
             return read_pattern(file, frequency, **options)

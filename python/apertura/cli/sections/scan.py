@@ -1,33 +1,27 @@
-"""[scan] and [squint]: the beam against scan angle and against frequency."""
+"""[scan]: the beam, and the match of its ports, against scan angle."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+import apertura as ap
 from apertura._inputs import RealArray
 from apertura.cli._job import Job
-from apertura.cli._schema import Angles, Count, Frequencies, Section, Stage
-from apertura.cli.sections.hardware import design_intent
-from apertura.cli.sections.synthesis import SubarraySize
-
-
-def _plot_curves(
-    job: Job, title: str, labels: tuple[str, str], x: RealArray, curves: Mapping[str, RealArray]
-) -> None:
-    def draw(axes: Any) -> None:
-        for label, values in curves.items():
-            axes.plot(x, values, marker="." if len(x) < 30 else None, label=label)
-        axes.set(xlabel=labels[0], ylabel=labels[1])
-        axes.ticklabel_format(useOffset=False)
-        axes.grid(True, alpha=0.4)
-        axes.legend()
-
-    job.plot(title, draw)
+from apertura.cli._quantities import Angles, Count, SubarraySize
+from apertura.cli._schema import Section, Stage
+from apertura.cli.sections._curves import add_curves
+from apertura.cli.sections._intent import design_intent
+from apertura.cli.sections._match import add_match, central_port, has_network, match_of
 
 
 class Scan(Section, name="scan", stage=Stage.STUDY, title="Scan"):
-    """Steers the final weights to every pair of `theta` and `phi`."""
+    """Steers the final weights to every pair of `theta` and `phi`.
+
+    It gives the directivity, gain and scan loss. An antenna with a scattering matrix, from
+    [coupling] or imported with its port patterns, also gets active reflection, VSWR and impedance.
+    """
 
     theta: Angles
     """Negative values lie on the far side of the pole."""
@@ -41,17 +35,15 @@ class Scan(Section, name="scan", stage=Stage.STUDY, title="Scan"):
     """Also finds each beam's sidelobe level and pointing error."""
 
     def run(self, job: Job) -> None:
-        from apertura import hardware
-
         antenna, size = job.multiport, self.subarray_size
-        theta, phi = np.array(self.theta), np.array(self.phi)
-        result = hardware.scan(
+        labels = ap.hardware.subarray_labels(antenna, size) if size else None
+        result = ap.hardware.scan(
             antenna,
-            theta[None, :],
-            phi[:, None],
+            np.array(self.theta),
+            np.array(self.phi)[:, None],
             component=design_intent(job)[1],
             phase_bits=self.phase_bits,
-            subarrays=hardware.subarray_labels(antenna, size) if size else None,
+            subarrays=labels,
             search=self.search,
             executor=job.executor,
         )
@@ -65,67 +57,33 @@ class Scan(Section, name="scan", stage=Stage.STUDY, title="Scan"):
         ]
         columns = {"theta_deg": result.theta, "phi_deg": result.phi}
         for key, title, unit, values in figures:
-            if values is None:
-                continue
-            columns[key] = values
-            if theta.size >= phi.size:
-                x, label = theta, "Scan θ (deg)"
-                curves = {f"φ = {angle:g}°": row for angle, row in zip(phi, values, strict=True)}
-            else:
-                x, label = phi, "Scan φ (deg)"
-                curves = {f"θ = {a:g}°": row for a, row in zip(theta, values.T, strict=True)}
-            _plot_curves(job, f"{title} against scan", (label, f"{title} ({unit})"), x, curves)
-        job.table("scan", "The beam against scan angle", columns, shown=False)
+            if values is not None:
+                columns[key] = values
+                self._add_plot(job, title, f"{title} ({unit})", {"": values})
+        if has_network(antenna):
+            centre = central_port(antenna)
+            matches = [
+                match_of(self._beam(antenna, labels, *aim), centre)
+                for aim in zip(result.theta.flat, result.phi.flat, strict=True)
+            ]
+            columns |= add_match(job, matches, centre, partial(self._add_plot, job))
+        job.table("scan", "Every figure at each scan angle", columns, shown=False)
 
+    def _beam(self, antenna: ap.Multiport, labels: Any, theta: float, phi: float) -> ap.Multiport:
+        if labels is None:
+            beam = antenna.with_weights(antenna._scanned_weights(theta, phi))
+        else:
+            beam = ap.hardware.steer_subarrays(antenna, labels, theta, phi)
+        return ap.hardware.quantize(beam, phase_bits=self.phase_bits) if self.phase_bits else beam
 
-class Squint(Section, name="squint", stage=Stage.STUDY, title="Beam squint"):
-    """Compares phase shifters with true time delay over a band."""
-
-    frequencies: Frequencies
-    """The band."""
-    subarray_size: SubarraySize | None = None
-    """Adds a third case: one delay line for each tile of so many rows along x, y and z."""
-
-    def run(self, job: Job) -> None:
-        from apertura import hardware
-
-        antenna = job.multiport
-        if antenna.steering is None:
-            raise ValueError("the beam is not steered, so it cannot squint; add a [steer] table")
-        cases: dict[str, dict[str, Any]] = {
-            "Phase shifters": {},
-            "True time delay": {"true_time_delay": True},
-        }
-        if self.subarray_size:
-            labels = hardware.subarray_labels(antenna, self.subarray_size)
-            cases["Subarray delay"] = {"true_time_delay": True, "subarrays": labels}
-        component, hertz = design_intent(job)[1], np.array(self.frequencies)
-        results = {
-            label: hardware.squint(
-                antenna, hertz, component=component, executor=job.executor, **case
-            )
-            for label, case in cases.items()
-        }
-        columns = {"frequency_hz": hertz}
-        for label, result in results.items():
-            key = label.lower().replace(" ", "_")
-            largest = result.squint.max()
-            job.result(
-                f"{key}_squint_deg", f"Largest squint, {label.lower()}", largest, "deg", spec=".3f"
-            )
-            columns[f"{key}_squint_deg"] = result.squint
-            columns[f"{key}_directivity_dbi"] = result.directivity_dbi
-        job.table("squint", "The beam against frequency", columns, shown=False)
-        for title, label, curves in (
-            (
-                "Squint",
-                "Angle from the commanded direction (deg)",
-                {k: r.squint for k, r in results.items()},
-            ),
-            (
-                "Directivity in the commanded direction",
-                "Directivity (dBi)",
-                {k: r.directivity_dbi for k, r in results.items()},
-            ),
-        ):
-            _plot_curves(job, title, ("Frequency (GHz)", label), hertz / 1e9, curves)
+    def _add_plot(self, job: Job, title: str, label: str, figures: Mapping[str, RealArray]) -> None:
+        """Against the angle that has more values, with a curve for each value of the other."""
+        angles = [("θ", self.theta), ("φ", self.phi)]
+        is_conical = len(self.phi) > len(self.theta)
+        (moving, x), (fixed, others) = angles[::-1] if is_conical else angles
+        curves = {}
+        for name, values in figures.items():
+            grid = values.reshape(len(self.phi), len(self.theta))
+            for angle, row in zip(others, grid.T if is_conical else grid, strict=True):
+                curves[f"{name}, {fixed} = {angle:.10g}°".removeprefix(", ")] = row
+        add_curves(job, title, x, curves, (f"Scan {moving} (deg)", label))

@@ -8,15 +8,14 @@ from pydantic import Field
 
 from apertura import Multiport
 from apertura.cli._job import Job
-from apertura.cli._schema import Angle, Count, Decibels, Section, Stage
+from apertura.cli._quantities import Angle, Decibels, SubarraySize, Whole
+from apertura.cli._schema import Section, Stage
 from apertura.cli.sections._goals import AroundMainLobe, Difference, Goal, PlaceNulls, Shaped
-from apertura.cli.sections._masks import ComponentName, Limit
+from apertura.cli.sections._masks import Limit
+from apertura.radiation._directions import Component
 
 if TYPE_CHECKING:
     from apertura.synthesis import Mask
-
-PortNumber = Annotated[int, Field(ge=0)]
-SubarraySize = Count | Annotated[tuple[Count, ...], Field(min_length=1, max_length=3)]
 
 _PASSED_ON = ("component", "margin_db", "max_gain_loss_db", "phase_only", "method", "tol_db")
 
@@ -26,7 +25,7 @@ class Synthesis(Section, name="synthesis", stage=Stage.SYNTHESIS, title="Beam sy
 
     goal: Goal
     """What the weights are chosen for."""
-    component: ComponentName = "total"
+    component: Component = "total"
     """The polarisation of the beam and of its limits."""
     mask: tuple[Limit, ...] = ()
     """Limits on the pattern, for the goals that take them. Others are only checked against it."""
@@ -40,7 +39,7 @@ class Synthesis(Section, name="synthesis", stage=Stage.SYNTHESIS, title="Beam sy
     """Keeps the amplitudes."""
     subarray_size: SubarraySize | None = None
     """Rows along x, y and z of the tiles that share one weight."""
-    ports_off: tuple[PortNumber, ...] = ()
+    ports_off: tuple[Whole, ...] = ()
     """Ports that the design must do without, numbered from 0."""
     method: Literal["auto", "cone", "operator"] = "auto"
     """Clarabel, or the engine's fast operator."""

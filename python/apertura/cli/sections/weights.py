@@ -10,7 +10,8 @@ from apertura import Multiport, tapers
 from apertura._inputs import ComplexArray, RealArray
 from apertura.cli._job import Job
 from apertura.cli._layout import Placement
-from apertura.cli._schema import Angle, Angles, InputFile, Section, Stage
+from apertura.cli._quantities import Angle, Angles, InputFile
+from apertura.cli._schema import Section, Stage
 from apertura.cli.sections._tapers import Taper
 from apertura.io import read_weights
 
