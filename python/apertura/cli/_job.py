@@ -117,6 +117,11 @@ class Job:
         return SPEED_OF_LIGHT / self.frequency
 
     @property
+    def heading(self) -> str:
+        """Under which additions go at present."""
+        return self._open[-1].title
+
+    @property
     def antenna(self) -> Antenna:
         assert self._antenna is not None, "the section of stage ANTENNA must set job.antenna"
         return self._antenna

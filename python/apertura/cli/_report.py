@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,7 +18,9 @@ from apertura.cli._formatting import format_frequency, format_value
 from apertura.cli._job import Job, Plot, Table
 
 MOST_SHOWN_ROWS = 40
+MOST_CARDS_ACROSS = 6
 
+_FIXED = ("_db", "_dbi", "_deg")
 _STYLE: dict[Any, Any] = {"font.size": 10, "text.usetex": False}
 
 
@@ -31,11 +34,17 @@ def _picture(plot: Plot) -> str:
     return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
 
 
-def _shown_rows(table: Table) -> list[list[str]]:
+def _shown_rows(table: Table) -> list[tuple[str, ...]]:
     if not table.shown or any(column.size > MOST_SHOWN_ROWS for column in table.columns.values()):
         return []
-    rows = zip(*(column.tolist() for column in table.columns.values()), strict=True)
-    return [[format_value(value, ".5g") for value in row] for row in rows]
+    columns = [
+        [
+            format_value(value, ".2f" if name.endswith(_FIXED) else ".3g")
+            for value in column.tolist()
+        ]
+        for name, column in table.columns.items()
+    ]
+    return list(zip(*columns, strict=True))
 
 
 def _as_text(value: object) -> object:
@@ -64,6 +73,7 @@ def render_report(
         if part.results or part.notes or pictures or part.scenes or tables:
             numbered = list(enumerate(part.scenes, start=first_scene))
             views.append({"part": part, "pictures": pictures, "scenes": numbered, "tables": tables})
+    headlines = [(part, result) for part in parts for result in part.results if result.headline]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("apertura.cli"),
         autoescape=True,
@@ -76,7 +86,8 @@ def render_report(
         design=job.design,
         frequency=format_frequency(job.frequency),
         version=apertura.__version__,
-        headlines=[(p, result) for p in parts for result in p.results if result.headline],
+        headlines=headlines,
+        cards_across=math.ceil(len(headlines) / math.ceil(len(headlines) / MOST_CARDS_ACROSS)),
         warnings=job.warnings,
         views=views,
         scenes=scenes,

@@ -22,6 +22,13 @@ def axes_for(ax: Axes | None, projection: str = "rectilinear") -> Axes:
     return ax
 
 
+def component_name(component: str) -> str:
+    """For a legend or a colour bar; the total field needs none."""
+    if component in ("rhcp", "lhcp"):
+        return component.upper()
+    return "" if component == "total" else f"{component} component"
+
+
 @dataclass(frozen=True)
 class Levels:
     """Decibels to draw, cut off a fixed range under their maximum."""

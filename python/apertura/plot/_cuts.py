@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
-from apertura.plot._common import Levels, axes_for
+from apertura.plot._common import Levels, axes_for, component_name
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._figures import Cut
 
@@ -80,8 +80,8 @@ def polar(
     shown = ticks if is_azimuth else np.where(ticks > 180, ticks - 360, ticks)
     dial.set_thetagrids(ticks, [f"{angle}°".replace("-", "\N{MINUS SIGN}") for angle in shown])
     bottom, top = dial.get_ylim()
-    rings = MaxNLocator(nbins=5, steps=[1, 2, 5, 10]).tick_values(bottom, top)
-    dial.set_yticks([ring for ring in rings if bottom < ring <= top])
+    rings = MaxNLocator(nbins=6, steps=[1, 2, 5, 10]).tick_values(bottom, top)
+    dial.set_yticks([ring for ring in rings if bottom + 0.15 * (top - bottom) < ring <= top])
     dial.set_rlabel_position(255)
     dial.tick_params(axis="y", labelsize="small")
     dial.grid(True, alpha=0.5)
@@ -122,7 +122,7 @@ def _label(one: Cut, given: str | None, count: int) -> str:
         name = f"φ = {one.phi:.4g}°"
     else:
         name = "across the peak" if one.theta is None else f"θ = {one.theta:.4g}°"
-    component = None if one.component == "total" else one.component
+    component = component_name(one.component)
     return ", ".join(part for part in (given, name, component) if part)
 
 

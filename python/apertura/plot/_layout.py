@@ -28,7 +28,7 @@ def layout(
     """
     is_phase = as_choice("color", color, ("amplitude", "phase")) == "phase"
     if isinstance(source, Multiport):
-        ports = source._handle.port_positions()
+        ports = source.port_positions
         if ports is None:
             raise ValueError("the ports of this antenna have no positions; pass them as source")
         weights = source.weights if weights is None else weights

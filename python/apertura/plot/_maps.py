@@ -9,9 +9,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
 
-from apertura import _core
+from apertura import SPEED_OF_LIGHT, _core
 from apertura._inputs import RealArray, as_count
-from apertura.plot._common import Levels, axes_for
+from apertura.plot._common import Levels, axes_for, component_name
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._directions import Component
 from apertura.radiation._figures import UVMap
@@ -141,9 +141,9 @@ def _power(antenna: Antenna, theta: RealArray, phi: RealArray, component: Compon
 
 def _wavelengths_across(antenna: Antenna) -> float:
     outline = antenna._handle.outline()
-    wavelength = _core.runtime.speed_of_light / antenna._handle.frequency
+    wavelength = SPEED_OF_LIGHT / antenna._handle.frequency
     return float(np.ptp(outline.centres, axis=0).max() / wavelength + outline.degree / np.pi)
 
 
 def _titled(levels: Levels, component: str) -> str:
-    return levels.label if component == "total" else f"{levels.label}, {component} component"
+    return ", ".join(filter(None, [levels.label, component_name(component)]))

@@ -55,7 +55,9 @@ class BeamCut:
             columns |= {"envelope_low_db": band[1], "envelope_high_db": band[2]}
         for heading, levels in zip(("mask_lower_db", "mask_upper_db"), bounds, strict=False):
             columns[heading] = np.where(np.isfinite(levels), levels, np.nan)
-        job.table(f"{name}_{self.key}", self.title, columns, shown=False)
+        job.table(
+            f"{name}_{self.key}", f"{job.heading}: {self.title.lower()}", columns, shown=False
+        )
 
         def draw(axes: Any) -> None:
             limits = np.concatenate([[-30], *bounds])

@@ -23,7 +23,8 @@ def draw_difference(difference_db: RealArray, axes: Any) -> None:
     image = axes.imshow(
         difference_db.T, origin="lower", extent=(-1, 1, -1, 1), cmap="RdBu_r", vmin=-3, vmax=3
     )
-    axes.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ")
+    ticks = np.linspace(-1, 1, 5)
+    axes.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ", xticks=ticks, yticks=ticks)
     axes.figure.colorbar(image, ax=axes, label="Level less the reference's (dB)", extend="both")
 
 

@@ -56,29 +56,23 @@ def add_feeds(job: Job, solved: Solved) -> None:
 
 
 def _add_beam(job: Job, beam: BeamFigures, is_first: bool) -> None:
-    share = partial(job.result, spec=".3f")
-    label = "Mean directivity in the beam"
-    job.result("directivity_dbi", label, beam.directivity_dbi, "dBi", headline=is_first)
-    job.result(
-        "sheet_directivity_dbi",
-        "The same of the sheet current alone",
-        beam.sheet_directivity_dbi,
-        "dBi",
-    )
-    job.result(
-        "ideal_directivity_dbi", "The same of the wanted field", beam.ideal_directivity_dbi, "dBi"
-    )
-    share("efficiency", "Directivity over the ideal", beam.efficiency)
-    share("sheet_efficiency", "The same of the sheet current alone", beam.sheet_efficiency)
-    share(
-        "conversion_efficiency",
-        "Conversion efficiency",
-        beam.conversion_efficiency,
-        headline=is_first,
-    )
-    job.result("gain_dbi", "Mean gain in the beam", beam.gain_dbi, "dBi")
-    job.result("cross_polar_db", "Highest cross-polar level in the beam", beam.cross_polar_db, "dB")
+    level, share = partial(job.result, unit="dBi"), partial(job.result, spec=".3f")
+    job.result("feed", "Feed", beam.port)
+    job.result("direction_deg", "Theta, phi of its middle", [beam.theta, beam.phi], "deg", spec="g")
+    level("directivity_dbi", "Mean directivity", beam.directivity_dbi, headline=is_first)
+    level("sheet_directivity_dbi", "Mean directivity, sheet alone", beam.sheet_directivity_dbi)
+    level("ideal_directivity_dbi", "Mean directivity, ideal", beam.ideal_directivity_dbi)
+    level("gain_dbi", "Mean gain", beam.gain_dbi)
+    share("efficiency", "Share of the ideal", beam.efficiency)
+    share("sheet_efficiency", "Share of the ideal, sheet alone", beam.sheet_efficiency)
+    conversion = beam.conversion_efficiency
+    share("conversion_efficiency", "Conversion efficiency", conversion, headline=is_first)
+    job.result("cross_polar_db", "Highest cross-polar level", beam.cross_polar_db, "dB")
     job.result("ripple_db", "Ripple, edges included", beam.ripple_db, "dB")
+    job.note(
+        "The figures hold within the beam. Those of the sheet alone leave out the feed's own "
+        "radiation, and the ideal is the wanted field."
+    )
 
 
 def add_design(job: Job, design: Design, beams: Sequence[SectorBeam | PencilBeam]) -> None:
@@ -90,8 +84,7 @@ def add_design(job: Job, design: Design, beams: Sequence[SectorBeam | PencilBeam
         merits, labels = design.refinement_merits_db, ("Step", "Merit (dB)")
         add_curves(job, "Refinement", range(len(merits)), {"": merits}, labels, caption=caption)
     for index, beam in enumerate(design.figures):
-        title = f"Beam {index}: feed {beam.port}, theta {beam.theta:.4g}, phi {beam.phi:.4g} deg"
-        with job.part(f"beam_{index}", title):
+        with job.part(f"beam_{index}", f"Beam {index}"):
             _add_beam(job, beam, is_first=index == 0)
             wanted = beams[index % len(beams)].polarization
             _add_patterns(job, design.solved.port(beam.port), beam.theta, beam.phi, wanted)
@@ -117,9 +110,9 @@ def add_scan(job: Job, design: Design, beam: SectorBeam, steps: RealArray) -> No
     peaks, tops = phi[levels.argmax(axis=1)], levels.max(axis=1)
     is_lobe = (levels[:, 1:-1] > levels[:, :-2]) & (levels[:, 1:-1] > levels[:, 2:])
     next_lobes = np.sort(np.where(is_lobe, levels[:, 1:-1], -np.inf), axis=1)[:, -2] - tops
-    with job.part("scan", "Scan against the feed phase"):
+    with job.part("scan", "Feed scan"):
         job.note("With a step of 0 the feeds are in phase at the middle of the sector.")
-        label = f"Scan range within {SCAN_LOSS_DB} dB of the best"
+        label = f"Range within {SCAN_LOSS_DB} dB"
         span = np.ptp(peaks[tops >= tops.max() - SCAN_LOSS_DB])
         job.result("range_deg", label, span, "deg", spec=".1f", headline=True)
         job.result("directivity_dbi", "Best directivity", tops.max(), "dBi")

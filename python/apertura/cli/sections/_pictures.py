@@ -116,8 +116,10 @@ class Pictures:
             ap.plot.layout(positions, weights=weights, color=color, ax=axes)
 
         add = partial(self.job.plot, caption=caption, projection=projection)
-        add("Layout and amplitudes", partial(draw, "amplitude"))
-        add("Phases", partial(draw, "phase"))
+        is_even = np.allclose(np.abs(weights), np.abs(weights[0]), atol=0)
+        add("Layout" if is_even else "Layout and amplitudes", partial(draw, "amplitude"))
+        if np.angle(weights).any():
+            add("Phases", partial(draw, "phase"))
 
     def add_maps(self, *, back: bool) -> None:
         @cache
@@ -163,4 +165,6 @@ class Pictures:
                 level_db=cut.level_db[order],
             )
             ap.plot.cut(about_peak, ax=axes, range_db=self.range_db, span=(-reach, reach))
-        axes.legend(axes.lines, ["elevation cut", "cross cut"], loc="upper right")
+        texts = axes.get_legend().get_texts()
+        for text, name in zip(texts, ("elevation cut", "cross cut"), strict=True):
+            text.set_text(name)

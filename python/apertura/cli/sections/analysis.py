@@ -110,15 +110,21 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
         headline("directivity_dbi", f"Directivity{suffix}", peak.directivity_dbi, "dBi")
         if peak.realized_gain_dbi is not None:
             headline("realized_gain_dbi", f"Realised gain{suffix}", peak.realized_gain_dbi, "dBi")
+        is_on_axis = peak.theta < min(0.005, 1e-3 * min(cut.beamwidth or 0 for cut in cuts))
+        phi = 0.0 if is_on_axis else _short_of_full_turn(peak.phi)
         headline("peak_theta_deg", "Peak theta", peak.theta, "deg")
-        headline("peak_phi_deg", "Peak phi", _short_of_full_turn(peak.phi), "deg")
+        headline("peak_phi_deg", "Peak phi", phi, "deg")
         for name, cut in zip(("elevation", "cross"), cuts, strict=True):
             label = f"Beamwidth, {name} cut"
             headline(f"beamwidth_{name}_deg", label, cut.beamwidth, "deg", spec="#.4g")
 
     def _add_sidelobes(self, job: Job, cuts: tuple[Cut, Cut]) -> None:
         lobe = job.antenna.highest_sidelobe(component=self.component)
-        level, theta, phi = (lobe.level_db, lobe.theta, lobe.phi) if lobe else (None, None, None)
+        level, theta, phi = (
+            (lobe.level_db, lobe.theta, _short_of_full_turn(lobe.phi))
+            if lobe
+            else (None, None, None)
+        )
         job.result("sidelobe_level_db", "Sidelobe level", level, "dB", headline=True)
         job.result("sidelobe_theta_deg", "Highest sidelobe, theta", theta, "deg")
         job.result("sidelobe_phi_deg", "Highest sidelobe, phi", phi, "deg")
@@ -170,5 +176,5 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
 
 
 def _short_of_full_turn(phi: float) -> float:
-    """A peak a hair to the right of +x is at -0.001 degrees, which does not print as 360.00."""
+    """A lobe a hair to the right of +x is at -0.001 degrees, which does not print as 360.00."""
     return phi - 360 if phi > 359.995 else phi

@@ -131,13 +131,18 @@ class CompareMethods(Section, name="compare_methods", stage=Stage.STUDY, title="
         others: dict[Approximation, CoupledArray],
         beams: dict[float, ComplexArray],
     ) -> None:
-        axis = np.linspace(-1, 1, 121)
-        for theta in self.map_theta:
-            truth = levels_db(reference.with_weights(beams[theta]), axis, axis)
-            for name, other in others.items():
-                difference = levels_db(other.with_weights(beams[theta]), axis, axis) - truth
-                title = f"Beam error: {name}, steered to {theta:g} degrees"
-                job.plot(title, partial(draw_difference, difference))
+        axis = np.linspace(-1, 1, 201)
+
+        def draw(other: CoupledArray, weights: ComplexArray, axes: Any) -> None:
+            ours, truth = (
+                levels_db(a.with_weights(weights), axis, axis) for a in (other, reference)
+            )
+            draw_difference(ours - truth, axes)
+
+        for name, other in others.items():
+            for theta in self.map_theta:
+                title = f"Beam error: {name}, steered to {theta:g} deg"
+                job.plot(title, partial(draw, other, beams[theta]))
 
     def _add_errors(
         self,

@@ -187,10 +187,11 @@ class Metasurface(Section, name="metasurface", stage=Stage.ANTENNA, title="Metas
         stages = {s.section_stage for s in job.design.sections.values() if s.model_fields_set}
         has_weights = any(Stage.ANTENNA < stage < Stage.ANALYSIS for stage in stages)
         if self.port == "all" or (self.port is None and has_weights):
-            return solved
-        if self.port is None and self.scan and isinstance(self.beams[0], MetasurfaceSector):
-            job.note("The pattern is that of all feeds, in phase at the middle of the sector.")
-            return figures.centred(solved, self.beams[0].build())
+            driven, which = solved, "all feeds"
+        elif self.port is None and self.scan and isinstance(self.beams[0], MetasurfaceSector):
+            driven, which = figures.centred(solved, self.beams[0].build()), "all feeds"
+        else:
+            driven, which = solved.port(self.port or 0), f"feed {self.port or 0}"
         if solved.port_count > 1:
-            job.note(f"The pattern is that of feed {self.port or 0} alone.")
-        return solved.port(self.port or 0)
+            job.result("driven", "The pattern is that of", which, headline=True)
+        return driven

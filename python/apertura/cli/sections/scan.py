@@ -48,15 +48,20 @@ class Scan(Section, name="scan", stage=Stage.STUDY, title="Scan"):
             executor=job.executor,
         )
         job.result("largest_loss_db", "Largest scan loss", result.scan_loss_db.max(), "dB")
-        figures = [
-            ("directivity_dbi", "Directivity", "dBi", result.directivity_dbi),
-            ("realized_gain_dbi", "Realised gain", "dBi", result.realized_gain_dbi),
+        gains = {"directivity": result.directivity_dbi}
+        columns = {
+            "theta_deg": result.theta,
+            "phi_deg": result.phi,
+            "directivity_dbi": result.directivity_dbi,
+        }
+        if result.realized_gain_dbi is not None:
+            gains["realised gain"] = columns["realized_gain_dbi"] = result.realized_gain_dbi
+        self._add_plot(job, " and ".join(gains).capitalize(), "Towards the scan (dBi)", gains)
+        for key, title, unit, values in (
             ("scan_loss_db", "Scan loss", "dB", result.scan_loss_db),
             ("sidelobe_level_db", "Sidelobe level", "dB", result.sidelobe_level_db),
             ("pointing_error_deg", "Pointing error", "deg", result.pointing_error),
-        ]
-        columns = {"theta_deg": result.theta, "phi_deg": result.phi}
-        for key, title, unit, values in figures:
+        ):
             if values is not None:
                 columns[key] = values
                 self._add_plot(job, title, f"{title} ({unit})", {"": values})
