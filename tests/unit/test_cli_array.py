@@ -1,4 +1,4 @@
-"""The [array], [weights], [steer], [analysis] and [sweep] tables."""
+"""The [array], [weights], [steer] and [analysis] tables."""
 
 import json
 from pathlib import Path
@@ -57,6 +57,14 @@ def test_a_partial_pattern_has_beamwidths_and_says_why_it_has_no_directivity(cap
 def test_a_beam_a_hair_off_the_axis_is_still_cut_along_the_lattice():
     text = LATTICE.replace("nx = 8, ny = 8", "nx = 10, ny = 3") + "[steer]\ntheta = 0.01\nphi = 50"
     assert results(text)["analysis"]["beamwidth_elevation_deg"] == pytest.approx(10.2092, abs=1e-3)
+
+
+def test_angles_that_are_noise_are_not_reported_as_300_or_360_degrees():
+    on_axis = results(LATTICE + "[steer]\ntheta = 1e-3\nphi = 300")["analysis"]
+    assert on_axis["peak_phi_deg"] == 0
+    tilted = results(LATTICE + 'element = "cosine"\n[steer]\ntheta = 30\nphi = -0.001')["analysis"]
+    assert abs(tilted["peak_phi_deg"]) < 0.005
+    assert abs(tilted["sidelobe_phi_deg"]) < 0.005
 
 
 def test_a_phase_step_makes_an_end_fire_line():
@@ -203,53 +211,7 @@ def test_further_cuts_directions_and_polarisation():
         ),
         (LINE.replace("n = 10", "n = 10, rotation = [1, 2]"), "2 angles for 10 elements"),
         (LATTICE.replace("8", "2000000"), "memory"),
-        (f"{LINE}[sweep]\nvary.array.layout.nn = [1, 2]", "did you mean 'n'"),
-        (f"{LINE}[sweep]\nvary.array.layout.n = [2, 0]", "at array.layout.n = 0"),
-        (f'{LINE}[sweep]\nvary.frequency = [1e9]\nplot = ["directivity"]', "'directivity_dbi'?"),
     ],
 )
 def test_what_cannot_be_run_is_refused(text, message, capsys):
     assert message in refusal(text, capsys)
-
-
-def test_a_sweep_keeps_the_geometry_of_the_design_frequency():
-    vary = 'frequency = { start="500 MHz", stop="1 GHz", count=2 }\n"array.layout.n" = [10, 4]'
-    assert run(f"{LINE}[sweep.vary]\n{vary}") == 0
-    table = np.genfromtxt("out/sweep.csv", delimiter=",", names=True)
-    np.testing.assert_array_equal(table["frequency_hz"], [5e8, 5e8, 1e9, 1e9])
-    directivity = 10 ** (table["directivity_dbi"] / 10)
-    np.testing.assert_allclose(directivity[[0, 2, 3]], [5.166010, 10, 4], rtol=1e-6)
-
-
-@pytest.mark.parametrize(("count", "repeated"), [(2, []), (3, [0, 10])])
-def test_an_interrupted_sweep_resumes_unless_an_input_has_changed(count, repeated, monkeypatch):
-    text = f'{ONE_METRE}layout.file = "a.csv"\n[sweep]\nvary.steer.theta = [0, 10, 20]'
-    steer, angles = ap.Multiport.steer, []
-
-    def steer_until_interrupted(self, theta, phi, component):
-        angles.append(theta)
-        if len(angles) == 3:
-            raise KeyboardInterrupt
-        return steer(self, theta, phi)
-
-    monkeypatch.setattr(ap.Multiport, "steer", steer_until_interrupted)
-    for elements, status in ((2, 130), (count, 0)):
-        Path("a.csv").write_text("x,y,z\n" + "".join(f"{i / 2},0,0\n" for i in range(elements)))
-        assert run(text, "--no-report") == status
-    assert angles[3:] == [*repeated, 20]
-    table = np.genfromtxt("out/sweep.csv", delimiter=",", names=True)
-    np.testing.assert_allclose(table["directivity_dbi"], 10 * np.log10(count), atol=1e-5)
-    assert len(list(Path("cache/apertura").iterdir())) == bool(repeated)
-
-
-def test_a_sweep_on_a_dask_cluster_gives_the_same_table():
-    import distributed
-
-    text = f"{LINE}[sweep]\nvary.array.layout.n = [2, 3, 4]"
-    options = {"n_workers": 1, "processes": False, "host": "127.0.0.1", "dashboard_address": None}
-    private = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(protocol="tcp", scheduler_kwargs=private, **options) as cluster:
-        assert run(text, "--no-report", "--scheduler", cluster.scheduler_address) == 0
-        assert cluster.scheduler.n_tasks == 3
-    table = np.genfromtxt("out/sweep.csv", delimiter=",", names=True)
-    np.testing.assert_allclose(table["directivity_dbi"], 10 * np.log10([2, 3, 4]), atol=1e-5)

@@ -86,6 +86,7 @@ def test_paths_are_relative_to_the_design_and_may_use_backslashes():
         ("n = 10", "n = true", "array.layout.n: cannot be true or false"),
         ("n = 10", "n = 10, axis = [true, 0, 0]", "axis: cannot be true or false"),
         ("n = 10,", "", "array.layout.n: is missing"),
+        ('"0.5 wavelengths"', f"1{400 * '0'}", "spacing: must be finite"),
         ('"0.5 wavelengths"', "nan", "spacing: must be finite"),
         ('"0.5 wavelengths"', '"-1 mm"', "spacing: must be positive"),
         ('"0.5 wavelengths"', '"1 GHz"', "the unit 'GHz' is unknown"),

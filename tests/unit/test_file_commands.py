@@ -73,6 +73,39 @@ def test_inspect_other_files(capsys, name, text, label, value):
     assert inspect(capsys, name, text)[label] == value
 
 
+def test_inspect_what_a_run_wrote(capsys):
+    run('[array]\nlayout = {kind = "linear", n = 10, spacing = "0.5 wavelengths"}')
+    capsys.readouterr()
+    for name in ("out", "out/results.json"):
+        assert float(inspect(capsys, name)["analysis.directivity_dbi"]) == pytest.approx(10)
+    assert inspect(capsys, "out/cut_cross.csv")["Columns"] == "angle_deg, directivity_dbi, level_db"
+    assert inspect(capsys, "out/ports.csv")["Elements"] == "10"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "options", "message"),
+    [
+        ("a.json", "[1]", [], "a run's results.json"),
+        ("a.json", '{"format": "apertura-results", "format_version": 2}', [], "version 2"),
+        ("a.json", '{"format": "apertura-results", "format_version": 1}', [], "keys are missing"),
+        ("a.json", '{\n"format"', [], "line 2: not valid JSON"),
+        ("a.csv", "x,y\n0,0\n", ["--block", "0"], "--block does not apply"),
+    ],
+)
+def test_what_inspect_refuses(capsys, name, text, options, message):
+    Path(name).write_text(text)
+    assert main(["inspect", name, *options]) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_options_settle_an_ambiguous_table(capsys):
+    options = ("--columns", "amplitude=1,phase_deg=0", "--decimal", ",")
+    assert (
+        inspect(capsys, "a.txt", "1,000 2,500\n3,000 1,250\n", *options)["Amplitudes"]
+        == "1.25 to 2.5"
+    )
+
+
 def test_text_from_a_file_stays_text(capsys):
     names = inspect(capsys, "a.csv", "name,x,y\n[red]a,0,0\nb\x1b[2J,1,0\n")["Names"]
     assert names == "[red]a, b\\x1b[2J"

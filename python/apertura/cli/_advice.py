@@ -22,7 +22,7 @@ def as_key(name: str, value: str) -> str | None:
     if name not in (*_FILE_OPTIONS, *_OTHER_KEYS):
         return None
     if not value:
-        return f"the key {'layout' if name == 'positions' else name}"
+        return f"`{'layout' if name == 'positions' else name}`"
     value = re.sub(r"'(\w+)':", r"\1 =", value).translate(str.maketrans("()'", '[]"'))
     return f"{name} = {value.lower() if value in ('True', 'False') else value}"
 
@@ -30,7 +30,8 @@ def as_key(name: str, value: str) -> str | None:
 def as_option(name: str, value: str) -> str | None:
     if name not in _FILE_OPTIONS:
         return None
-    value = re.sub(r"""['"()\[\]{} ]""", "", value.replace(":", "="))
+    if re.search(r"\w", value):
+        value = re.sub(r"""['"()\[\]{} ]""", "", value.replace(":", "="))
     return f"--{name.replace('_', '-')} {value}".rstrip()
 
 

@@ -173,10 +173,12 @@ def validate_design(
 
 
 def read_design(path: Path) -> Design:
+    if not path.exists() and Path(f"{path}.toml").is_file():
+        raise ValueError(f"there is no file {path}; did you mean {path}.toml?")
     text = read_text(path)
     design = validate_design(path, text, _parse(path, text))
     files = list(design.input_files)
     for name, section in design.sections.items():
-        with naming(name):
+        with naming(f"[{name}]"):
             files += section.check(design)
     return replace(design, input_files=tuple(dict.fromkeys(files)))

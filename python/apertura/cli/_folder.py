@@ -1,6 +1,5 @@
 """Puts a run's files into the output folder: all of them or none, and never over a user's own."""
 
-import hashlib
 import itertools
 import signal
 import tempfile
@@ -10,12 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from apertura._errors import warn
-from apertura.cli._results_file import RESULTS, read_results
-
-
-def sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+from apertura.cli._results_file import RESULTS, read_results, sha256
 
 
 def _listed_files(folder: Path) -> dict[str, str]:

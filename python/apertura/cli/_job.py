@@ -141,7 +141,7 @@ class Job:
         """Run the design's sections up to and including those of a stage, and `also` these."""
         for name, section in self.design.sections.items():
             if section.section_stage <= last or name in also:
-                with self.part(name, section.section_title), naming(name):
+                with self.part(name, section.section_title), naming(f"[{name}]"):
                     section.run(self)
 
     @contextmanager

@@ -61,7 +61,7 @@ def _number(digits: str, text: str) -> float:
 
 def _quantity(value: object, units: Mapping[str, float], wanted: str) -> float:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        number = float(value)
+        number = float(str(value))  # an integer beyond all floats becomes infinite
     elif isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
         unit = (match[2] or "").lower()
         if unit and unit not in units:
@@ -70,7 +70,7 @@ def _quantity(value: object, units: Mapping[str, float], wanted: str) -> float:
     else:
         raise ValueError(f"must be {wanted}; got {value!r}")
     if not math.isfinite(number):
-        raise ValueError(f"must be finite; got {value!r}")
+        raise ValueError(f"must be finite; got {value!r:.80}")
     return number
 
 

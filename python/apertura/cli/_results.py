@@ -10,9 +10,10 @@ from typing import Any
 import apertura
 from apertura._runtime import report_progress
 from apertura._text import as_text_cell
-from apertura.cli._folder import OutputFolder, sha256
+from apertura.cli._folder import OutputFolder
 from apertura.cli._job import DataFile, Job, Table
-from apertura.cli._results_file import FORMAT, FORMAT_VERSION, RESULTS
+from apertura.cli._results_file import FORMAT, FORMAT_VERSION, RESULTS, sha256
+from apertura.cli._schema import naming
 
 
 def _cell(value: object) -> object:
@@ -62,7 +63,8 @@ def write_results(job: Job, folder: OutputFolder, *, report: bool) -> Path:
     for index, file in enumerate(files):
         report_progress("Writing the data files", index / len(files))
         path = folder.reserve(file.name)
-        file.write(path)
+        with naming(f"writing {path.name}"):
+            file.write(path)
         written.append(_entry(path, file.description))
     inputs = [{"path": str(path), "sha256": sha256(path)} for path in job.design.input_files]
     if report:

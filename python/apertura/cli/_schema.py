@@ -34,8 +34,8 @@ def plain_name(text: str) -> str:
 def unknown_name(what: str, name: str, known: Collection[str]) -> ValueError:
     close = difflib.get_close_matches(plain_name(name), known, n=1)
     close = close or [word for word in known if word.startswith(f"{plain_name(name)}_")]
-    hint = f"did you mean {close[0]!r}? " if close else ""
-    return ValueError(f"unknown {what} {name!r}; {hint}Known: {', '.join(known) or 'none'}")
+    hint = f"; did you mean {close[0]!r}?" if close else "."
+    return ValueError(f"unknown {what} {name!r}{hint} Known: {', '.join(known) or 'none'}")
 
 
 def plain_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
@@ -53,12 +53,12 @@ def plain_keys(table: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
 
 
 @contextmanager
-def naming(section: str) -> Iterator[None]:
-    """An error within the block says which table it arose in."""
+def naming(place: str) -> Iterator[None]:
+    """An error within the block says where it arose."""
     try:
         yield
     except Exception as error:
-        error.add_note(f"[{section}]")
+        error.add_note(place)
         raise
 
 

@@ -8,6 +8,7 @@ import typer
 
 from apertura import io
 from apertura._inputs import ComplexArray
+from apertura.cli._results_file import description_of
 from apertura.io._numbers import find_frequency, to_float
 
 Frequency = Annotated[
@@ -50,6 +51,18 @@ Site = Annotated[
 ]
 
 
+_TAKES = {
+    "layout": ("frequency", "columns", "decimal", "unit", "site"),
+    "network": ("frequency",),
+    "pattern": ("frequency", "block", "outside", "incident_power", "frame", "columns"),
+    "ports": ("frequency", "outside", "incident_power"),
+    "weights": ("columns", "decimal"),
+}
+_COORDINATES = {*"xyzenu", "east", "north", "up"}
+# The tables of a run that have a reader of their own.
+_READ_AGAIN = ("pattern", "ports", "weights")
+
+
 def _column(text: str) -> int | str:
     return int(text) if text.strip().isdecimal() else text.strip()
 
@@ -86,15 +99,30 @@ class ReadOptions:
         return {"outside": self.outside, "incident_power": self.incident_power}
 
     def kind_of(self, path: Path) -> str:
+        """Which reader the file needs. An option that this reader would ignore is refused."""
+        kind = self._kind_of(path)
+        for name, value in vars(self).items():
+            if value is not None and (option := name.removesuffix("_text")) not in _TAKES.get(
+                kind, ()
+            ):
+                flag = f"--{option.replace('_', '-')}"
+                raise ValueError(f"{flag} does not apply to {path}, a {kind} file; remove it")
+        return kind
+
+    def _kind_of(self, path: Path) -> str:
         from apertura.io._kinds import kind_of
 
         if path.is_dir() or path.suffix.lower() == ".json":
             return "results"
+        if path.suffix.lower() == ".html":
+            raise ValueError(f"{path} is a web page; open it in a browser")
+        if description_of(path) and not path.name.startswith(_READ_AGAIN) and path.suffix == ".csv":
+            return "table"
         kind = kind_of(path)
         if kind not in ("layout", "weights") or not self.columns:
             return kind
         if self._roles:
-            return "layout" if self._roles.keys() & set("xyzenu") else "weights"
+            return "layout" if self._roles.keys() & _COORDINATES else "weights"
         return "pattern" if any("theta" in name.lower() for name in self.columns) else kind
 
     @property

@@ -1,5 +1,6 @@
 """What ``apertura inspect`` says about each kind of file."""
 
+import csv
 import math
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ from apertura import Antenna, Multiport, SampledPattern, io
 from apertura._inputs import ComplexArray, RealArray
 from apertura._text import read_text
 from apertura.cli._formatting import format_frequency, format_value
-from apertura.cli._results_file import RESULTS, read_results
+from apertura.cli._results_file import RESULTS, description_of, read_results
 from apertura.cli.commands._file_options import ReadOptions
 from apertura.io._hfss_index import parse_index
 from apertura.io._pattern import PatternFile
@@ -209,6 +210,15 @@ def _results(path: Path, _: ReadOptions) -> Rows:
     yield from _figures(stored["results"])
 
 
+def _table(path: Path, _: ReadOptions) -> Rows:
+    lines = (line for line in read_text(path).splitlines() if not line.startswith("#"))
+    headings, *rows = csv.reader(lines)
+    yield "Format", "table of results"
+    yield "Holds", str(description_of(path))
+    yield "Rows", str(len(rows))
+    yield "Columns", ", ".join(headings)
+
+
 def _mesh(path: Path, _: ReadOptions) -> Rows:
     from apertura.coupling._mesh_file import _read_mesh, _triangles
 
@@ -232,5 +242,6 @@ SUMMARIES: dict[str, Callable[[Path, ReadOptions], Rows]] = {
     "ports": _ports,
     "results": _results,
     "stored": _stored,
+    "table": _table,
     "weights": _weights,
 }

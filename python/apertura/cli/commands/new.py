@@ -42,6 +42,7 @@ def command(
         raise unknown_name("kind", kind, kinds)
     if file is None or file.is_dir():
         file = (file or Path()) / f"{name}.toml"
+    file = file if file.suffix else file.with_suffix(".toml")
     if file.exists():
         raise ValueError(f"{file} exists already; give another name: apertura new {name} FILE")
     with atomic_write(file) as stream:

@@ -17,10 +17,10 @@ import apertura as ap
 from apertura._errors import warn
 from apertura._inputs import RealArray
 from apertura.cli._design import Design, validate_design
-from apertura.cli._folder import sha256
 from apertura.cli._formatting import frequency_unit
 from apertura.cli._job import Job, Result
 from apertura.cli._quantities import MOST_RANGE_VALUES, any_quantity, written_quantity
+from apertura.cli._results_file import sha256
 from apertura.cli._schema import Section, Stage, unknown_name
 from apertura.cli.sections._curves import add_curves
 from apertura.cli.sections._variation import bare_unit, flattened, values_of, with_values
