@@ -12,7 +12,7 @@ from apertura import Array, _core, sweep
 from apertura._inputs import ComplexArray, RealArray, as_count, as_real, read_only
 from apertura._text import PathLike
 from apertura.hardware._tolerances import Errors, as_errors, reference_beam
-from apertura.hardware._weights import wavenumber
+from apertura.radiation._antenna import wavenumber
 from apertura.radiation._directions import Angles, Component
 from apertura.radiation._multiport import Multiport
 from apertura.synthesis._check import magnitude

@@ -9,10 +9,9 @@ from apertura import _core
 from apertura._errors import warn
 from apertura._inputs import ComplexArray, RealArray, as_real, require_finite
 from apertura._runtime import report_progress
-from apertura.hardware._weights import positions_of, wavenumber
-from apertura.radiation._antenna import require_known
-from apertura.radiation._multiport import Multiport
-from apertura.synthesis._controls import AnyMultiport, as_multiport
+from apertura.hardware._weights import positions_of
+from apertura.radiation._antenna import require_known, wavenumber
+from apertura.radiation._multiport import AnyMultiport, Multiport, as_multiport
 from apertura.synthesis._vectors import as_directions, tangents
 
 

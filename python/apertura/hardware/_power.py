@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura._inputs import RealArray, as_positive
-from apertura.radiation._antenna import Antenna
+from apertura.radiation._antenna import Antenna, as_antenna
 from apertura.radiation._directions import Component
-from apertura.synthesis._controls import as_multiport
+from apertura.radiation._multiport import as_multiport
 
 
 def eirp_dbw(
@@ -24,8 +24,7 @@ def eirp_dbw(
     the most strongly driven port, as when each has its own amplifier. An antenna whose incident
     power is not known is taken to radiate all that it is offered.
     """
-    if not isinstance(antenna, Antenna):
-        raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}")
+    as_antenna(antenna)
     if (power is None) == (port_power is None):
         raise ValueError("give either power or port_power, in watts")
     if power is not None:

@@ -12,8 +12,7 @@ from apertura._inputs import RealArray, as_real, read_only, require_finite
 from apertura._text import PathLike
 from apertura.hardware._weights import quantize, steer_subarrays
 from apertura.radiation._directions import Angles, Component
-from apertura.radiation._multiport import Multiport
-from apertura.synthesis._controls import as_multiport
+from apertura.radiation._multiport import Multiport, as_multiport
 from apertura.synthesis._vectors import angle_between
 
 

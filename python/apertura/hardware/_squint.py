@@ -8,18 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura import _core, sweep
+from apertura import sweep
 from apertura._inputs import RealArray, as_positive, as_real, read_only
 from apertura._text import PathLike
-from apertura.hardware._weights import (
-    positions_of,
-    steering_frequency,
-    subarray_centres,
-    wavenumber,
-)
+from apertura.hardware._weights import positions_of, steering_frequency, subarray_centres
+from apertura.radiation._antenna import wavenumber
 from apertura.radiation._directions import Component
-from apertura.radiation._multiport import Multiport
-from apertura.synthesis._controls import as_multiport
+from apertura.radiation._multiport import Multiport, as_multiport
 from apertura.synthesis._vectors import angle_between, unit_vectors
 
 Model = Callable[[float], Multiport]
@@ -109,8 +104,7 @@ def _band_point(
         )
     detuning = wavenumber(frequency - steering_frequency(multiport))
     weights = multiport.weights * np.exp(-1j * detuning * paths)
-    steering = _core.radiation.Steering(*aim, None)
-    beam = retuned._with_handle(retuned._handle.with_weights(weights, steering))
+    beam = retuned._reweighted(weights, aim)
     peak = beam.peak(component=component)
     directivity = float(beam.directivity_dbi(*aim, component))
     angle = angle_between(aim, (peak.theta, peak.phi))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura._inputs import ComplexArray, RealArray, as_number, as_real, require_finite
-from apertura.hardware._weights import wavenumber
+from apertura.radiation._antenna import wavenumber
 from apertura.radiation._directions import Angles, Component
 from apertura.radiation._multiport import Multiport
 from apertura.synthesis._check import magnitude

@@ -3,21 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura import _core
-from apertura._inputs import ComplexArray, RealArray, as_count, as_number, as_positive, as_real
-from apertura.radiation._multiport import Multiport
-from apertura.synthesis._controls import AnyMultiport, Labels, as_labels, as_multiport
+from apertura._inputs import RealArray, as_count, as_number, as_positive, as_real
+from apertura.radiation._antenna import wavenumber
+from apertura.radiation._multiport import AnyMultiport, Multiport, as_multiport
+from apertura.synthesis._controls import Labels, as_labels
 from apertura.synthesis._vectors import unit_vectors
-
-
-def reweighted(multiport: AnyMultiport, weights: ComplexArray) -> AnyMultiport:
-    """Unlike `with_weights`, this remembers where the antenna is steered."""
-    handle = multiport._handle
-    return multiport._with_handle(handle.with_weights(weights, handle.steering))
-
-
-def wavenumber(frequency: float) -> float:
-    return 2 * np.pi * frequency / _core.runtime.speed_of_light
 
 
 def steering_frequency(multiport: Multiport) -> float:
@@ -71,7 +61,7 @@ def quantize(
         sizes[sizes > 0] = 10 ** (-step * taken / 20)
     elif amplitude_bits is not None:
         sizes = np.round(sizes * steps) / steps
-    return reweighted(multiport, largest * sizes * np.exp(1j * phases))
+    return multiport._reweighted(largest * sizes * np.exp(1j * phases), multiport._handle.steering)
 
 
 def fail_elements(
@@ -105,7 +95,7 @@ def fail_elements(
         raise ValueError("give either the ports that fail or their fraction")
     weights = multiport.weights.copy()
     weights[failed] = 0
-    return reweighted(multiport, weights)
+    return multiport._reweighted(weights, multiport._handle.steering)
 
 
 def subarray_labels(multiport: Multiport, size: ArrayLike) -> Labels:
@@ -145,5 +135,4 @@ def steer_subarrays(
     if multiport.steering is not None:
         change -= wavenumber(steering_frequency(multiport)) * unit_vectors(*multiport.steering)
     weights = multiport.weights * is_on * np.exp(-1j * (centres @ change))
-    steering = _core.radiation.Steering(*aim, None)
-    return multiport._with_handle(multiport._handle.with_weights(weights, steering))
+    return multiport._reweighted(weights, aim)

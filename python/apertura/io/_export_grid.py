@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apertura import SPEED_OF_LIGHT, Antenna, SampledPattern, _core
+from apertura import Antenna, SampledPattern, _core
 from apertura._errors import warn
 from apertura._inputs import RealArray, as_positive
+from apertura.radiation._antenna import wavenumber
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import as_angle_axis
 
@@ -21,10 +22,8 @@ def is_even(axis: RealArray) -> bool:
 def _step_for(antenna: Antenna) -> float:
     """A step over which the phase about the origin turns by a radian at most."""
     outline = antenna._handle.outline()
-    size = (
-        np.linalg.norm(outline.centres, axis=1).max() * antenna._handle.frequency / SPEED_OF_LIGHT
-    )
-    widest = math.degrees(1 / (2 * math.pi * size + min(outline.degree, 1e6) + 1))
+    size = wavenumber(antenna._handle.frequency) * np.linalg.norm(outline.centres, axis=1).max()
+    widest = math.degrees(1 / (size + min(outline.degree, 1e6) + 1))
     if 3 * widest < _STEPS[-1]:
         raise ValueError(
             f"this antenna needs steps of {widest:.2g} degrees, which is too many samples for a "

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from apertura import SPEED_OF_LIGHT, MemoryLimitError, _core
+from apertura import MemoryLimitError, _core
 from apertura._errors import warn
 from apertura._inputs import RealArray, as_choice, as_count, as_positive
 from apertura._text import PathLike, file_error, read_text
@@ -16,6 +16,7 @@ from apertura.io import _charts, _cst, _feko, _grasp, _hfss, _nec, _pattern_tabl
 from apertura.io._blocks import Block
 from apertura.io._hfss_index import parse_index
 from apertura.io._lines import Lines
+from apertura.radiation._antenna import wavenumber
 from apertura.radiation._folding import Grid
 from apertura.radiation._sampled import Outside, SampledPattern
 
@@ -74,7 +75,7 @@ def moved(grid: Grid, offset: RealArray, frequency: float) -> Grid:
     if not offset.any():
         return grid
     vectors = _core.radiation.Directions.grid(grid.theta, grid.phi).unit_vectors()
-    phase = np.exp(vectors @ offset * (2j * np.pi * frequency / SPEED_OF_LIGHT))
+    phase = np.exp(vectors @ offset * (1j * wavenumber(frequency)))
     factor = phase.reshape(grid.e_theta.shape)
     return grid._replace(e_theta=grid.e_theta * factor, e_phi=grid.e_phi * factor)
 

@@ -21,6 +21,10 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 _peaks: WeakKeyDictionary[_core.radiation.Antenna, dict[str, Peak]] = WeakKeyDictionary()
 
 
+def wavenumber(frequency: float) -> float:
+    return 2 * np.pi * frequency / _core.runtime.speed_of_light
+
+
 def require_known(values: _Array) -> _Array:
     """The engine marks with NaN what a partial pattern does not cover."""
     if unknown := np.count_nonzero(np.isnan(values)):
@@ -200,3 +204,9 @@ class Antenna(Persistent):
     def _element_note(self) -> str | None:
         """A warning for those who use this antenna as an array element."""
         return None
+
+
+def as_antenna(value: object) -> Antenna:
+    if not isinstance(value, Antenna):
+        raise ValueError(f"antenna must be an Antenna, got {type(value).__name__}")
+    return value

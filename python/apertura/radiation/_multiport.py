@@ -1,6 +1,6 @@
 """The Multiport interface."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,9 @@ from apertura.radiation._directions import Angles, Component, as_component
 
 if TYPE_CHECKING:
     from skrf import Network
+
+# The steering that some weights contain: the engine's record, a (theta, phi), or none.
+Aim = _core.radiation.Steering | tuple[float, float] | None
 
 _NO_SCATTERING = (
     "this antenna has no scattering matrix; solve it with apertura.coupling.solve, "
@@ -70,8 +73,11 @@ class Multiport(Antenna):
         return None if steering is None else (steering.theta, steering.phi)
 
     def with_weights(self, w: ArrayLike) -> Self:
-        """The same antenna with these weights in place of its own."""
-        return self._with_handle(self._handle.with_weights(as_weights(w, self.port_count), None))
+        """The same antenna with these weights in place of its own.
+
+        They count as unsteered, so a later `steer` adds its phases to any that they hold.
+        """
+        return self._reweighted(as_weights(w, self.port_count), None)
 
     def steer(self, theta: float, phi: float, *, component: Component | None = None) -> Self:
         """Multiply the weights by exp(-j k r_hat . p), in place of any earlier steering.
@@ -190,6 +196,10 @@ class Multiport(Antenna):
             raise ValueError(_NO_SCATTERING)
         return incident, reflected.T.reshape(incident.shape)
 
+    def _reweighted(self, weights: ComplexArray, aim: Aim) -> Self:
+        steering = _core.radiation.Steering(*aim, None) if isinstance(aim, tuple) else aim
+        return self._with_handle(self._handle.with_weights(weights, steering))
+
     def _with_handle(self, handle: Any) -> Self:
         """A shallow copy around another engine object. Cache nothing that depends on weights."""
         twin = object.__new__(type(self))
@@ -223,7 +233,19 @@ class Multiport(Antenna):
             steering = _core.radiation.Steering(aim["theta"], aim["phi"], component)
             steering.frequency = aim.get("frequency")
         weights = as_weights(state["weights"], model.port_count)
-        return model._with_handle(model._handle.with_weights(weights, steering))
+        return model._reweighted(weights, steering)
+
+
+AnyMultiport = TypeVar("AnyMultiport", bound=Multiport)
+
+
+def as_multiport(value: object) -> Multiport:
+    if not isinstance(value, Multiport):
+        raise ValueError(
+            "multiport must be an antenna with ports, such as an Array or a solved coupled "
+            f"array; got {type(value).__name__}"
+        )
+    return value
 
 
 class Port(Antenna, kind="radiation.port"):

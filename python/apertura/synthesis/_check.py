@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura._inputs import RealArray, as_number
-from apertura.radiation._antenna import Antenna, require_known
+from apertura.radiation._antenna import Antenna, as_antenna, require_known
 from apertura.radiation._directions import Angles, Component
 from apertura.synthesis._exchange import decibels
 from apertura.synthesis._mask import Limit, Mask, as_mask
@@ -41,11 +41,9 @@ def check_mask(
     Upper limits are relative to the field towards (theta, phi), by default the peak. A pattern
     under a mask with lower limits is scaled to lie midway between them instead.
     """
-    if not isinstance(antenna, Antenna):
-        raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}")
     if (theta is None) != (phi is None):
         raise ValueError("give both theta and phi, or neither")
-    antenna._component(component)
+    as_antenna(antenna)._component(component)
     mask = as_mask(mask)
     extremes = Survey(antenna, mask, component).extremes(antenna._handle)
     if mask.is_shaped:

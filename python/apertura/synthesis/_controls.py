@@ -1,7 +1,7 @@
 """The unknowns of a design, and the linear maps from them to fields."""
 
 from collections.abc import Iterator
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,24 +11,14 @@ from apertura import _core
 from apertura._inputs import ComplexArray, RealArray, as_number, as_real
 from apertura.radiation._antenna import require_known
 from apertura.radiation._directions import Angles, Component
-from apertura.radiation._multiport import Multiport
+from apertura.radiation._multiport import Aim, AnyMultiport, Multiport, as_multiport
 from apertura.synthesis._samples import Samples, lengths
 from apertura.synthesis._vectors import as_directions, unit_vectors
 
-AnyMultiport = TypeVar("AnyMultiport", bound=Multiport)
 Labels = NDArray[np.intp]
 
 # Entries of one block of port fields.
 _BLOCK = 2**20
-
-
-def as_multiport(value: object) -> Multiport:
-    if not isinstance(value, Multiport):
-        raise ValueError(
-            "multiport must be an antenna with ports, such as an Array or a solved coupled "
-            f"array; got {type(value).__name__}"
-        )
-    return value
 
 
 def as_labels(subarrays: ArrayLike, ports: int) -> Labels:
@@ -88,12 +78,10 @@ class Controls(Generic[AnyMultiport]):
     def antenna(self, unknowns: ComplexArray) -> _core.radiation.Multiport:
         return self.multiport._handle.with_weights(self.weights(unknowns), None)
 
-    def result(self, unknowns: ComplexArray, beam: tuple[float, float] | None) -> AnyMultiport:
+    def result(self, unknowns: ComplexArray, aim: Aim) -> AnyMultiport:
         """The antenna with these unknowns, at the incident power that it had before."""
         scale = np.linalg.norm(self.multiport.weights) / np.linalg.norm(unknowns)
-        steering = None if beam is None else _core.radiation.Steering(*beam, None)
-        handle = self.multiport._handle.with_weights(scale * self.weights(unknowns), steering)
-        return self.multiport._with_handle(handle)
+        return self.multiport._reweighted(scale * self.weights(unknowns), aim)
 
     def fields(self, vectors: RealArray) -> ComplexArray:
         """E_theta and E_phi per unit of each unknown: shape (2, count, directions)."""

@@ -10,7 +10,7 @@ import numpy as np
 from apertura._errors import ConvergenceError, warn
 from apertura._inputs import ComplexArray, as_choice, as_number
 from apertura._runtime import report_progress
-from apertura.radiation._multiport import Multiport
+from apertura.radiation._multiport import Aim, Multiport
 from apertura.synthesis._cone_solver import MOST_UNKNOWNS, ConeSolver
 from apertura.synthesis._controls import AnyControls
 from apertura.synthesis._gram import MOST_DENSE_UNKNOWNS, dense_gram, sketched_gram
@@ -117,13 +117,13 @@ class Exchange:
 
     @serial_blas()
     def cheapest(
-        self, program: Program, starts: Iterable[ComplexArray], beam: tuple[float, float] | None
+        self, program: Program, starts: Iterable[ComplexArray], steering: Aim
     ) -> ComplexArray:
         """The unknowns of least cost that meet the mask."""
         assert program.cost is not None
         found = self._search(program, starts, self._slack**-3)
         if found.excess > self._slack or found.bound > 1:
-            best = self._controls.result(found.unknowns, beam)
+            best = self._controls.result(found.unknowns, steering)
             raise InfeasibleMaskError(decibels(found.excess), best, found.bound > 1)
         # Aim a little under the mask, so that the result meets it between the samples too.
         aim = max(self._slack**-1.5, np.sqrt(found.excess))

@@ -9,7 +9,8 @@ from scipy import optimize
 from apertura._errors import warn
 from apertura._inputs import ComplexArray, as_number
 from apertura.radiation._directions import Component
-from apertura.synthesis._controls import AnyMultiport, Controls, principal_rows
+from apertura.radiation._multiport import AnyMultiport
+from apertura.synthesis._controls import Controls, principal_rows
 from apertura.synthesis._exchange import Exchange, Method
 from apertura.synthesis._goals import (
     DEFAULT_GAIN_LOSS_DB,

@@ -9,12 +9,8 @@ from numpy.typing import ArrayLike
 from apertura import _core
 from apertura._inputs import ComplexArray, as_complex, as_number, require_finite
 from apertura.radiation._directions import Component
-from apertura.synthesis._controls import (
-    AnyControls,
-    AnyMultiport,
-    Controls,
-    beam_direction,
-)
+from apertura.radiation._multiport import AnyMultiport
+from apertura.synthesis._controls import AnyControls, Controls, beam_direction
 from apertura.synthesis._exchange import Exchange, Method
 from apertura.synthesis._goals import (
     DEFAULT_GAIN_LOSS_DB,
@@ -68,7 +64,7 @@ def place_nulls(
         )
     row = field.conj() @ pair / np.linalg.norm(field)
     present = controls.present / np.linalg.norm(field)
-    cost = Cost(centre=present)
+    cost, steering = Cost(centre=present), multiport._handle.steering
     if phase_only:
         program = phase_program(controls, zeros, cost)
         unknowns = nulled_by_phases(present, zeros)
@@ -80,8 +76,8 @@ def place_nulls(
     if limits:
         mask = Mask([*limits, Limit(cone(*beam, 0), lower_db=0)] if phase_only else limits)
         exchange = Exchange(controls, mask, is_convex=not phase_only, method=method, tol_db=tol_db)
-        unknowns = exchange.cheapest(program, starts, multiport.steering)
-    return controls.result(require_nulls(unknowns, zeros), multiport.steering)
+        unknowns = exchange.cheapest(program, starts, steering)
+    return controls.result(require_nulls(unknowns, zeros), steering)
 
 
 def lcmv(

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from apertura import _core
 from apertura._inputs import RealArray, as_positive
-from apertura.radiation._antenna import Antenna
+from apertura.radiation._antenna import Antenna, as_antenna, wavenumber
 from apertura.radiation._multiport import Multiport
 from apertura.synthesis._region import Region, band, cap, cone
 from apertura.synthesis._vectors import frame_about
@@ -17,8 +16,8 @@ class Shape:
     """The principal axes of an antenna, and the highest angular harmonics of its pattern."""
 
     def __init__(self, antenna: Antenna) -> None:
-        outline = antenna._handle.outline()
-        self.wavenumber = 2 * np.pi * antenna.frequency / _core.runtime.speed_of_light
+        outline = as_antenna(antenna)._handle.outline()
+        self.wavenumber = wavenumber(antenna._handle.frequency)
         self.points, axes = _centred(self.wavenumber * outline.centres)
         self.frame = frame_about(axes[0])
         local = self.points @ self.frame.T
@@ -62,6 +61,4 @@ def main_lobe(antenna: Antenna, theta: float, phi: float, radius: float) -> Regi
     For a line of elements that is the band around the beam's cone. For a planar array it
     includes the mirror beam behind the plane.
     """
-    if not isinstance(antenna, Antenna):
-        raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}")
     return Shape(antenna).with_twins(cone(theta, phi, as_positive("main_lobe_radius", radius)))

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from apertura._inputs import ComplexArray, as_number, as_positive
 from apertura.radiation._antenna import Antenna
 from apertura.radiation._directions import Component
-from apertura.synthesis._controls import AnyControls, AnyMultiport, Controls, SampleOperator
+from apertura.radiation._multiport import AnyMultiport
+from apertura.synthesis._controls import AnyControls, Controls, SampleOperator
 from apertura.synthesis._exchange import Exchange
 from apertura.synthesis._goals import (
     DEFAULT_GAIN_LOSS_DB,
@@ -107,8 +108,6 @@ def _shaped_mask(
     transition: float,
     sidelobe_db: float,
 ) -> Mask:
-    if not isinstance(antenna, Antenna):
-        raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}")
     beam = Shape(antenna).with_twins(region.grown(as_positive("transition", transition)))
     return Mask(
         [

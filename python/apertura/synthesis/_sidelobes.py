@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from apertura._inputs import ComplexArray, as_choice
 from apertura.radiation._directions import Component
-from apertura.radiation._multiport import Multiport
-from apertura.synthesis._controls import AnyMultiport, Controls
+from apertura.radiation._multiport import AnyMultiport, Multiport
+from apertura.synthesis._controls import Controls
 from apertura.synthesis._exchange import Exchange, Method
 from apertura.synthesis._goals import (
     DEFAULT_GAIN_LOSS_DB,

@@ -8,7 +8,7 @@ import numpy as np
 from apertura import _core
 from apertura._inputs import RealArray
 from apertura.radiation._antenna import Antenna
-from apertura.radiation._directions import Component, as_component
+from apertura.radiation._directions import Component
 from apertura.synthesis._mask import Level, Mask, level_at
 from apertura.synthesis._region import BoolArray, Region
 from apertura.synthesis._samples import CoreComponent, Samples, field_tolerance, lengths
@@ -90,7 +90,7 @@ class Survey:
             _Bound(
                 limit.region if is_lower else limit.region & shape.visible,
                 level,
-                as_component(limit.component or component),
+                antenna._component(limit.component or component),
                 is_lower,
                 0.0 if is_lower else margin_db,
             )

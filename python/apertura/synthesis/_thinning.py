@@ -6,7 +6,8 @@ from apertura import _core
 from apertura._inputs import ComplexArray, RealArray, as_count
 from apertura._runtime import report_progress
 from apertura.radiation._directions import Component
-from apertura.synthesis._controls import AnyControls, AnyMultiport, Controls, SampleOperator
+from apertura.radiation._multiport import AnyMultiport
+from apertura.synthesis._controls import AnyControls, Controls, SampleOperator
 from apertura.synthesis._goals import beam_row
 from apertura.synthesis._mask import Mask
 from apertura.synthesis._region import BoolArray, Region
