@@ -186,7 +186,7 @@ def cut(icomp=3, theta=THETA, phi=PHI, conical=False, repeats=1, radial=None):
     return text
 
 
-def grd(icomp=2, igrid=7, x=PHI, y=THETA, radius=None):
+def grd(icomp=2, igrid=7, x=PHI, y=THETA, radius=None, axis_phi=0):
     a, e = np.radians(np.meshgrid(x, y))
     u, v = np.meshgrid(x, y)
     off = np.hypot(a, e)
@@ -201,6 +201,7 @@ def grd(icomp=2, igrid=7, x=PHI, y=THETA, radius=None):
     }[igrid]()
     theta = np.degrees(np.arctan2(np.hypot(*direction[:2]), direction[2]))
     phi = np.degrees(np.arctan2(direction[1], direction[0]))
+    phi[theta < 1e-9] = axis_phi
     if igrid == 7:
         phi = u + 180 * (v < 0)
     parts = _grasp_parts(theta, phi, icomp)

@@ -180,6 +180,15 @@ def test_grasp_grids_of_other_angles(read, igrid, icomp):
         pattern.field(30, 90)
 
 
+@pytest.mark.parametrize(("first", "axis_phi"), [(-20, 0), (-20, 135), (-20, 180), (0, 180)])
+@pytest.mark.parametrize("igrid", [1, 4, 5, 10])
+def test_theta_and_phi_on_the_axis_of_a_grasp_grid(read, igrid, first, axis_phi):
+    scale = 57 if igrid == 1 else 1
+    x, y = np.arange(-20, 21, 4) / scale, np.arange(first, 21, 4) / scale
+    pattern = read(files.grd(1, igrid, x, y, axis_phi=axis_phi))
+    assert_field(pattern, unit_wave(POWER), (np.linspace(0, 8, 9), 70), atol=1e-3)
+
+
 def test_grasp_ragged_grid(read):
     axis = np.linspace(-0.6, 0.6, 25)
     pattern = read(files.grd(3, 1, axis, axis, radius=0.61))
@@ -293,3 +302,12 @@ def test_ffd_rows_in_the_wrong_order_are_noticed(read):
 def test_what_is_not_a_usable_far_field_is_refused(read, text, message):
     with pytest.raises(FileFormatError, match=message):
         read(text)
+
+
+def test_a_file_is_read_alike_in_chunks(read, monkeypatch):
+    monkeypatch.setattr("apertura.io._lines._CHUNK_BYTES", 1000)
+    assert_field(read(files.ffs()))
+    rows = files.ffs().split("\n")
+    rows[300] = "1 2 3 4 five 6"
+    with pytest.raises(FileFormatError, match="line 301: column 5"):
+        read("\n".join(rows))

@@ -13,10 +13,16 @@ from apertura.radiation._sampled import SampledPattern
 Pair = tuple[ComplexArray, ComplexArray]
 
 _MOST_SAMPLES = 4e6
+# Ctrl-C is seen between two chunks.
+_CHUNK_SAMPLES = 100_000
 
 # Ludwig-2 systems are theta and phi about another pole. The columns are the turned x, y and z.
 POLE_ALONG_Y = np.array([[0.0, 1, 0], [0, 0, 1], [1, 0, 0]])
 POLE_ALONG_X = np.array([[0.0, 0, 1], [0, -1, 0], [1, 0, 0]])
+
+
+def require_room(samples: int) -> None:
+    _core.runtime.require_memory(300.0 * samples, "resampling this pattern")
 
 
 def from_circular(right: ComplexArray, left: ComplexArray) -> Pair:
@@ -52,6 +58,31 @@ def pole_mismatch(grid: Grid) -> float:
     return float(np.abs(np.nan_to_num(fixed - fixed[:, :1])).max() / largest)
 
 
+def with_smooth_axis(parts: Pair, theta: RealArray, phi: RealArray) -> Pair:
+    """Theta and phi components on a 2-D grid, with those at theta = 0 referred to their `phi`.
+
+    A grid of other coordinates states no phi there. Its writer's depends on the signs and the
+    rounding of two zeros, so it is the multiple of 45 degrees that fits the neighbours.
+    """
+    centre = np.unravel_index(theta.argmin(), theta.shape)
+    if theta[centre] > 1e-6:
+        return parts
+    x, y = from_ludwig3(*parts, -phi)
+    around = np.add(centre, [(-1, 0), (1, 0), (0, -1), (0, 1)])
+    rows, columns = around[((around >= 0) & (around < theta.shape)).all(axis=1)].T
+    mean = np.array([x[rows, columns], y[rows, columns]]).sum(axis=1) / max(len(rows), 1)
+    # At an edge the mean has the slope of the phase in it, which could pass for a small turn.
+    turns = np.arange(0.0, 360, 45 if len(rows) == 4 else 180)
+    options = np.array(from_ludwig3(parts[0][centre], parts[1][centre], -turns)).T
+    misses = np.linalg.norm(options - mean, axis=1)
+    if not misses.min() < np.linalg.norm(mean):
+        return parts
+    first, second = parts[0].copy(), parts[1].copy()
+    best = options[misses.argmin()]
+    first[centre], second[centre] = from_ludwig3(best[0], best[1], phi[centre])
+    return first, second
+
+
 def _resample(
     sources: RealArray, step: float, field_at: Callable[[RealArray, RealArray], Pair]
 ) -> Grid:
@@ -71,8 +102,12 @@ def _resample(
     phis = across * (
         math.floor(start / across) + np.arange(round(span / across) + 2 * (span < 360))
     )
-    _core.runtime.require_memory(400.0 * thetas.size * phis.size, "resampling this pattern")
-    e_theta, e_phi = field_at(*np.broadcast_arrays(thetas[:, None], phis))
+    require_room(thetas.size * phis.size)
+    e_theta, e_phi = np.empty((2, thetas.size, phis.size), np.complex128)
+    count = 1 + _CHUNK_SAMPLES // phis.size
+    for first in range(0, thetas.size, count):
+        some = slice(first, first + count)
+        e_theta[some], e_phi[some] = field_at(*np.broadcast_arrays(thetas[some, None], phis))
     known = ~np.isnan(e_theta)
     if known.sum() < theta.size / 4:
         raise ValueError("its samples are cuts that no theta, phi grid holds; export a full grid")
@@ -87,6 +122,7 @@ def _finest_step(*axes: RealArray) -> float:
 
 def turned(grid: Grid, frame: RealArray, *, has_phase: bool) -> Grid:
     """Samples about the axes that are the columns of `frame`, resampled about x, y and z."""
+    require_room(grid.e_theta.size)
     local = SampledPattern(*grid, None, has_phase=has_phase)
 
     def field_at(theta: RealArray, phi: RealArray) -> Pair:
@@ -120,6 +156,7 @@ def from_plane(grid: Grid, *, sines: bool, has_phase: bool) -> Grid:
     """Resample a grid whose two axes are the x and y of `plane_angles`."""
     from scipy import interpolate, ndimage
 
+    require_room(grid.e_theta.size)
     rows, columns = np.argsort(grid.theta), np.argsort(grid.phi)
     x, y = grid.theta[rows], grid.phi[columns]
     if min(x.size, y.size) < 2 or not (np.diff(x).all() and np.diff(y).all()):

@@ -220,11 +220,17 @@ def _set_as_grid(x: RealArray, y: RealArray, parts: ComplexArray, icomp: float, 
     """`parts` has a row for each y."""
     if igrid == _THETA_PHI:
         return _theta_phi_set(x, y, parts, icomp)
+    _charts.require_room(x.size * y.size)
     has_phase = _has_phase(icomp)
+
+    def components(samples: ComplexArray, theta: RealArray, phi: RealArray) -> _charts.Pair:
+        pair = _theta_phi(samples, icomp, phi)
+        return _charts.with_smooth_axis(pair, theta, phi) if icomp == 1 else pair
+
     if igrid in (_UV, _AZ_AND_EL):
         x, sines = (x, True) if igrid == _UV else (-x, False)
-        phi = _charts.plane_angles(x[:, None], y, sines=sines)[1]
-        grid = Grid(x, y, *_theta_phi(parts.swapaxes(0, 1), icomp, phi))
+        angles = _charts.plane_angles(x[:, None], y, sines=sines)
+        grid = Grid(x, y, *components(parts.swapaxes(0, 1), *angles))
         return _charts.from_plane(grid, sines=sines, has_phase=has_phase)
 
     pole, sign = _LUDWIG2[igrid]
@@ -232,7 +238,7 @@ def _set_as_grid(x: RealArray, y: RealArray, parts: ComplexArray, icomp: float, 
     theta, phi = (90 - y, sign * x) if pole == "y" else (90 - sign * x, -y)
     own = _charts.unit_vectors(theta[:, None], phi) @ frame.T
     angles = _charts.angles_of(own[0].round(14) + 0.0)
-    along, across = _theta_phi(parts if pole == "y" else parts.swapaxes(0, 1), icomp, angles[1])
+    along, across = components(parts if pole == "y" else parts.swapaxes(0, 1), *angles)
     if has_phase:
         usual = _charts.unit_vectors(*angles)
         vector = along[..., None] * usual[1] + across[..., None] * usual[2]

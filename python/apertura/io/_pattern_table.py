@@ -136,6 +136,9 @@ def _to_theta_phi(grid: Grid, system: tuple[str, str], field: TableField) -> Gri
         is_ludwig3 = _charts.pole_mismatch(grid) > 0.02 + 10 * _charts.pole_mismatch(turned)
         return grid if pair == ("rhcp", "lhcp") and not is_ludwig3 else turned
     if system == ("u", "v"):
+        if has_phase:
+            angles = _charts.plane_angles(grid.theta[:, None], grid.phi, sines=True)
+            grid = Grid(*grid[:2], *_charts.with_smooth_axis(grid[2:], *angles))
         return _charts.from_plane(grid, sines=True, has_phase=has_phase)
     first, second = grid.e_theta, grid.e_phi
     if system == ("elevation", "azimuth"):
