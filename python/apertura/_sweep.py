@@ -101,7 +101,10 @@ def sweep(
                 store.save(index, outcome)
 
         missing = {i: point for i, point in enumerate(points) if i not in outcomes}
-        steps = _run_on(pool, function, missing, keep) if pool else _run(function, missing, keep)
+        if pool is None:
+            steps = _run(function, missing, keep)
+        else:
+            steps = _run_on(pool, function, missing, keep, is_ours=pool is not executor)
         report_progress("sweeping", len(outcomes) / len(points))
         for _ in stack.enter_context(closing(steps)):
             report_progress("sweeping", len(outcomes) / len(points))
@@ -189,6 +192,8 @@ def _run_on(
     function: Callable[..., Any],
     points: dict[int, Point],
     keep: Callable[[int, Outcome], None],
+    *,
+    is_ours: bool,
 ) -> Generator[None, None, None]:
     """However this ends, finished points are kept and waiting ones are withdrawn."""
     waiting = deque(points)
@@ -207,6 +212,9 @@ def _run_on(
             del in_flight[future]
             yield
     finally:
+        if is_ours and in_flight:
+            # Dask then withdraws all its tasks in one message, not in a round trip each.
+            executor.shutdown(wait=False)
         for future in in_flight:
             future.cancel()
         for future, index in in_flight.items():

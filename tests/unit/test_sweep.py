@@ -150,6 +150,19 @@ def test_an_interrupt_keeps_what_was_finished_and_withdraws_the_rest(tmp_path):
     assert calls(tmp_path) == [-1]
 
 
+def test_an_interrupt_withdraws_only_its_own_points_from_a_cluster(cluster, tmp_path):
+    def interrupt(_, fraction):
+        if fraction:
+            raise KeyboardInterrupt
+
+    other = cluster.submit(abs, -3)
+    function = functools.partial(logged_square, str(tmp_path))
+    with ap.progress(interrupt), pytest.raises(KeyboardInterrupt):
+        ap.sweep(function, executor=cluster, x=range(1000))
+    assert other.result() == 3
+    assert ap.sweep(function, executor=cluster, x=[-4]).values == [16]
+
+
 def test_a_killed_script_resumes_in_a_new_process(tmp_path):
     script = """if True:
         import os, sys, apertura as ap, sweep_jobs
