@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from functools import partial
+from importlib.metadata import version
 
 import numpy as np
 import phased_array
@@ -55,5 +56,7 @@ def rows() -> Iterator[list[object]]:
 
 
 if __name__ == "__main__":
+    peer = f"phased-array-modeling {version('phased-array-modeling')}"
+    print(f"Apertura on {ap.thread_count()} threads against {peer}.")
     print("The peer's time is 1,000 times its best single trial; ours is one whole run.")
     print_table(["Directions", "Errors", "Apertura (s)", "Peer (s)", "Speed-up"], rows())

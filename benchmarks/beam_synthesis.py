@@ -13,11 +13,12 @@ from apertura import synthesis
 
 RADIUS = 12.0
 GRID_STEP = 2.0
+DEFAULT_TOLERANCES = {16: 0.05, 51: 0.25, 64: 0.25}
 
 DESIGN = """
 import apertura as ap
-array = ap.Array(ap.layouts.rectangular({n}, {n}, 0.5, 0.5), ap.SPEED_OF_LIGHT)
-ap.synthesis.low_sidelobe(array, 20, 30, {radius})
+array = ap.Array(ap.layouts.rectangular({0}, {0}, 0.5, 0.5), ap.SPEED_OF_LIGHT)
+ap.synthesis.low_sidelobe(array, 20, 30, {1}, tol_db={2})
 """
 
 
@@ -89,11 +90,18 @@ def main() -> None:
 
 
 def growth() -> None:
+    ap.set_thread_count(0)
+    print(f"\nGrowth on {ap.thread_count()} threads, for a beam at theta = 20, phi = 30.")
     print_table(
-        ["Array", "Ports", "Seconds, with start-up", "Peak memory (GB)"],
+        ["Array", "Ports", "`tol_db`", "Seconds, with start-up", "Peak memory (GB)"],
         (
-            [f"{n} x {n}", n * n, *peak_memory_gb(DESIGN.format(n=n, radius=16 * RADIUS / n))]
-            for n in (16, 51, 64)
+            [
+                f"{n} x {n}",
+                n * n,
+                tol_db,
+                *peak_memory_gb(DESIGN.format(n, 16 * RADIUS / n, tol_db)),
+            ]
+            for n, tol_db in DEFAULT_TOLERANCES.items()
         ),
     )
 

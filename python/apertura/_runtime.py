@@ -33,6 +33,8 @@ def progress(callback: ProgressCallback) -> Iterator[None]:
 
     An exception from the callback ends the call that reported.
     """
+    if not callable(callback):
+        raise ValueError(f"callback must be a function of (stage, fraction), got {callback!r}")
     token = _progress_callback.set(callback)
     try:
         yield

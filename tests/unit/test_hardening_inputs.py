@@ -5,6 +5,8 @@ The numbers are small integers, which each type holds exactly. A wavelength is 4
 
 import functools
 import pickle
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -95,10 +97,12 @@ def sampled_patterns(form):
     theta, phi = np.arange(0, 181, 30), np.arange(0, 360, 45)
     samples = np.outer([0, 2, 3, 4, 3, 1, 0], [3, 4, 5, 4, 3, 2, 1, 2])
     pattern = ap.SampledPattern(form(theta), form(phi), form(samples), form(samples[::-1]), F)
-    ports = ap.PortPatterns([pattern] * 2, positions=form(POSITIONS[:2]), weights=form([1, 2]))
+    dipole = ap.elements.ShortDipole(frequency=F)
+    ports = ap.PortPatterns([pattern, dipole], positions=form(POSITIONS[:2]), weights=form([1, 2]))
     return [
         pattern.field(form(THETA), form(PHI)),
-        ports.sample(form(theta), form(phi)).field(30, 45),
+        ports.field(30, 45),
+        dipole.sample(form(theta), form(phi)).field(30, 45),
         pattern.radiated_power,
     ]
 
@@ -152,6 +156,45 @@ def beam_design(form):
     ]
 
 
+def masks_and_errors(form):
+    array = ap.Array(form(POSITIONS), F, form(WEIGHTS)).steer(10, 0)
+    region = ap.synthesis.sector(form([40, 80]), form([0, 90])) | ap.synthesis.band(
+        form([1, 2, 0]), form([0, 10])
+    )
+    mask = [ap.synthesis.Limit(region, upper_db=ap.synthesis.Profile(form([0, 90]), form([0, -9])))]
+    errors = ap.hardware.Errors(phase=form([5])[0], position=form([0, 0, 1]))
+    angles = form(THETA), form(PHI)
+    trials = ap.hardware.monte_carlo(
+        array, errors, *angles, trials=9, percentiles=form([10, 90]), mask=mask
+    )
+    covariance = form(np.eye(12) + 1)
+    return [
+        trials.envelopes_db,
+        trials.mask_margin_db,
+        ap.hardware.expected_level_db(array, errors, *angles),
+        ap.hardware.squint(array, form([2**26, 5 * 2**24])).squint,
+        ap.hardware.subarray_labels(array, form([1, 2])),
+        ap.hardware.focus(array, form([1, 2, 30])).weights,
+        ap.synthesis.mvdr(
+            array, 0, 0, interferers=form([[40, 0, 20]]), covariance=covariance
+        ).weights,
+    ]
+
+
+def files(form):
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "a.csv")
+        ap.io.write_layout(path, form(POSITIONS))
+        results = [ap.io.read_layout(path)]
+        ap.io.write_weights(path, form(WEIGHTS))
+        results.append(ap.io.read_weights(path))
+        dipole = ap.elements.ShortDipole(frequency=F)
+        ap.io.write_pattern(path, dipole, theta=form([10, 20, 30]), phi=form([0, 10, 20]))
+        results.append(ap.io.read_pattern(path).e_theta)
+        ap.save(path, form(POSITIONS))
+        return [*results, ap.load(path)]
+
+
 JOBS = [
     array_factor,
     ideal_array,
@@ -162,6 +205,8 @@ JOBS = [
     meshed_element,
     metasurface,
     beam_design,
+    masks_and_errors,
+    files,
 ]
 
 

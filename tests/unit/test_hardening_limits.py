@@ -12,6 +12,7 @@ import pytest
 import apertura as ap
 
 F = ap.SPEED_OF_LIGHT
+ERRORS = ap.hardware.Errors(phase=5, position=0.01)
 
 
 def cloud(count, size):
@@ -64,6 +65,7 @@ LONG_JOBS = {
     "Monte Carlo": lambda: ap.hardware.monte_carlo(
         ap.Array(lattice(40), F), ap.hardware.Errors(phase=5), [0, 10], 0, trials=10**6
     ),
+    "sweep": lambda: ap.sweep(lambda x: lattice(300).sum(), x=range(10**4)),
 }
 
 
@@ -98,6 +100,14 @@ def test_ctrl_c_stops_a_long_call_within_two_seconds(name):
     assert ap.Array(ap.layouts.linear(10, 0.5), F).peak().directivity_dbi == pytest.approx(10)
 
 
+def test_ctrl_c_while_writing_leaves_the_old_file(tmp_path):
+    path = tmp_path / "a.ffd"
+    path.write_text("old")
+    array = ap.Array(lattice(4), F)
+    assert longest_deafness(lambda: ap.io.write_pattern(path, [array], step=0.2), 0.7) < 2
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
 # Each would fit in a few gigabytes, so it is the cap that refuses them.
 LARGE_JOBS = {
     "layout": lambda: lattice(7000),
@@ -115,6 +125,16 @@ LARGE_JOBS = {
     "dense metasurface": lambda: metasurface(12, method="dense"),
     "metasurface synthesis": lambda: synthesis(80),
     "optimal weights": lambda: ap.synthesis.max_directivity(ap.Array(lattice(90), F), 0, 0),
+    "low sidelobes": lambda: ap.synthesis.low_sidelobe(ap.Array(lattice(150), F), 0, 0, 1),
+    "Monte Carlo": lambda: ap.hardware.monte_carlo(ap.Array(lattice(4), F), ERRORS, *grid(600)),
+    "Monte Carlo of many ports": lambda: ap.hardware.monte_carlo(
+        ap.Array(lattice(700), F), ERRORS, 0, 0
+    ),
+    "mean pattern": lambda: ap.hardware.expected_level_db(
+        ap.Array(lattice(4), F), ERRORS, *grid(2500)
+    ),
+    "scan": lambda: ap.hardware.scan(ap.Array(lattice(4), F), *grid(8000)),
+    "export": lambda: ap.io.write_pattern("a.ffd", ap.Array(lattice(4), F), step=0.1),
 }
 
 
@@ -133,7 +153,7 @@ def _memory_cap():
     resource.setrlimit(resource.RLIMIT_AS, limits)
 
 
-@pytest.mark.usefixtures("_memory_cap")
+@pytest.mark.usefixtures("_memory_cap", "in_empty_folder")
 @pytest.mark.parametrize("name", LARGE_JOBS)
 def test_a_job_over_the_memory_cap_is_refused_with_its_size(name):
     with pytest.raises(ap.MemoryLimitError, match=r"needs [\d.e+]+ GB"):

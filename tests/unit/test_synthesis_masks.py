@@ -192,3 +192,11 @@ def test_bad_input_is_named(call, message):
 def test_a_limit_with_its_sign_left_off_is_noticed():
     with pytest.warns(ap.AperturaWarning, match="write -25"):
         synthesis.max_gain(line(8), 90, 0, mask=flat_mask(line(8), 90, 20, 25))
+
+
+def test_a_pattern_without_a_frequency_is_checked_against_a_mask():
+    theta, phi = np.arange(0, 181, 5), np.arange(0, 360, 30)
+    field = np.outer(np.cos(np.radians(theta / 2)) ** 2, np.ones(phi.size))
+    pattern = ap.SampledPattern(theta, phi, field, None, None)
+    check = synthesis.check_mask(pattern, [Limit(~synthesis.cone(0, 0, 90), upper_db=0)])
+    assert check.margin_db == pytest.approx(20 * np.log10(2), abs=1e-3)

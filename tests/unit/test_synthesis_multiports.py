@@ -62,7 +62,8 @@ def test_one_feed_of_a_metasurface_can_null_another():
     solved = ap.metasurface.solve(ap.metasurface.Sheet(aperture, reactance), feeds=feeds)
     designed = synthesis.max_directivity(solved, 5, 0, nulls=[(30, 40)])
     assert level_db(designed, 30, 40, (5, 0)) < -100
-    lowered = synthesis.low_sidelobe(solved, 5, 0, 30)
+    with pytest.warns(ap.AperturaWarning, match="outside the main lobe"):  # three feeds are too few
+        lowered = synthesis.low_sidelobe(solved, 5, 0, 30)
     matched = synthesis.max_gain(solved, 5, 0)
     assert highest_outside_db(lowered, (5, 0), 30) < highest_outside_db(matched, (5, 0), 30)
 
@@ -152,3 +153,15 @@ def test_an_element_known_only_by_its_level_serves_designs_of_the_total_field():
     ):
         with pytest.raises(ValueError, match="needs phase"):
             needs_phase()
+
+
+def test_a_nulled_beam_of_rotated_elements_can_be_steered_again():
+    element = ap.elements.Cosine(1, polarization="rhcp")
+    array = square(4, element=element, rotations=90 * np.arange(16))
+    beam = array.steer(10, 0, component="rhcp")
+    # This direction is a null already, so the weights stay as they are.
+    null = np.degrees(np.arcsin(np.sin(np.radians(10)) + 0.5)), 0
+    nulled = synthesis.place_nulls(beam, [null], component="rhcp")
+    assert nulled.steer(25, 40, component="rhcp").weights == pytest.approx(
+        array.steer(25, 40, component="rhcp").weights, abs=1e-6
+    )

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apertura import Array, _core, sweep
+from apertura._errors import warn
 from apertura._inputs import ComplexArray, RealArray, as_count, as_real, read_only
 from apertura._text import PathLike
 from apertura.hardware._tolerances import Errors, as_errors, reference_beam
 from apertura.radiation._antenna import wavenumber
 from apertura.radiation._directions import Angles, Component
-from apertura.radiation._multiport import Multiport
+from apertura.radiation._multiport import Multiport, as_multiport
 from apertura.synthesis._check import magnitude
 from apertura.synthesis._controls import Controls
 from apertura.synthesis._mask import Limit, Mask, as_mask
@@ -73,17 +74,23 @@ def monte_carlo(
     A trial depends only on `seed` and its number. `executor` and `checkpoint` are those of
     `apertura.sweep`.
     """
-    Controls(multiport, component)
-    errors, trials = as_errors(errors), as_count("trials", trials)
+    as_multiport(multiport)._component(component)
+    errors, trials = as_errors(errors, multiport.frequency), as_count("trials", trials)
     seed = as_count("seed", seed, least=0)
     shares = np.atleast_1d(as_real("percentiles", percentiles))
     if shares.ndim != 1 or not ((shares >= 0) & (shares <= 100)).all():
         raise ValueError(f"percentiles must be a list of values from 0 to 100, got {percentiles!r}")
+    if shares.size > 1 and shares.max() <= 1:
+        warn(f"percentiles run from 0 to 100, not to 1; got {percentiles!r}")
     theta, phi = as_real("theta", theta), as_real("phi", phi)
     angles = Angles(theta, phi)
     count = int(np.prod(angles.shape))
-    job = f"keeping {trials} trials in {count} directions"
-    _core.runtime.require_memory((4.0 * count + 64) * (trials + _BLOCK) + 200.0 * _BATCH, job)
+    kept = (4.0 * count + 64) * (trials + _BLOCK)
+    drawn = (40.0 if np.any(errors.position) else 16.0) * _BLOCK * multiport.port_count
+    _core.runtime.require_memory(
+        kept + drawn + 200.0 * (_BATCH + count),
+        f"{trials} trials of {multiport.port_count} ports in {count} directions",
+    )
     beam, reference = reference_beam(multiport, component)
     nominal = magnitude(multiport, theta, phi, component) / reference
     vectors = angles.core.unit_vectors()
@@ -163,8 +170,8 @@ def _run_block(
     block: int,
 ) -> list[Powers]:
     """The relative power of each trial at the angles, and in the beam."""
-    factors, moves = errors._draw((seed, block), (_BLOCK, multiport.port_count))
-    weights = factors * (multiport.weights / reference)
+    weights, moves = errors._draw((seed, block), (_BLOCK, multiport.port_count))
+    weights *= multiport.weights / reference
     directions = [Angles(theta, phi).core, Angles(*beam).core]
     if moves is None:
         powers = [_batch_powers(multiport, weights, where, component) for where in directions]
@@ -185,7 +192,7 @@ def _batch_powers(
 ) -> Powers:
     samples = Samples.at(directions, multiport._component(component))
     powers = np.empty((len(weights), len(samples)), np.float32)
-    step = max(1, _BATCH // max(len(samples), 1))
+    step = max(1, _BATCH // max(len(samples), multiport.port_count))
     for start in range(0, len(weights), step):
         fields = multiport._handle.batch_field(
             directions, weights[start : start + step].T, _TOLERANCE

@@ -52,7 +52,9 @@ def scan(
     `checkpoint` are those of `apertura.sweep`.
     """
     as_multiport(multiport)._component(component)
-    shape = Angles(theta, phi).shape
+    angles = Angles(theta, phi)
+    angles.require_memory(1000, "a scan")
+    shape = angles.shape
     theta, phi = (
         np.broadcast_to(require_finite(name, as_real(name, value)), shape).copy()
         for name, value in (("theta", theta), ("phi", phi))

@@ -68,6 +68,8 @@ def squint(
                 "this antenna is known at one frequency only; pass model=, a function that "
                 "returns it at another"
             )
+    if not callable(model):
+        raise ValueError(f"model must be a function from a frequency to an antenna, got {model!r}")
     paths = np.zeros(multiport.port_count)
     if subarrays is not None:
         if not true_time_delay:

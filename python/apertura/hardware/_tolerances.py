@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apertura._errors import warn
 from apertura._inputs import ComplexArray, RealArray, as_number, as_real, require_finite
 from apertura.radiation._antenna import wavenumber
 from apertura.radiation._directions import Angles, Component
@@ -14,6 +15,8 @@ from apertura.synthesis._controls import Controls
 from apertura.synthesis._samples import Samples, lengths
 
 _NEPERS_PER_DB = np.log(10) / 20
+# Ctrl-C is seen between two chunks of draws. Their size does not change the numbers.
+_CHUNK = 2**18
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,29 +49,36 @@ class Errors:
         self, key: tuple[int, int], shape: tuple[int, int]
     ) -> tuple[ComplexArray, RealArray | None]:
         """Factors on the weights, and displacements. Each kind of error has its own stream."""
-
-        def stream(kind: int) -> np.random.Generator:
-            return np.random.default_rng([*key, kind])
-
+        phase, amplitude, failure, position = (
+            np.random.default_rng([*key, kind]) for kind in range(4)
+        )
         factors = np.ones(shape, complex)
-        if self.phase:
-            angles = np.radians(self.phase) * stream(0).standard_normal(shape)
-            np.cos(angles, out=factors.real)
-            np.sin(angles, out=factors.imag)
-        if self.amplitude_db:
-            factors *= np.exp(_NEPERS_PER_DB * self.amplitude_db * stream(1).standard_normal(shape))
-        if self.failure_rate:
-            factors *= stream(2).random(shape) >= self.failure_rate
-        if not np.any(self.position):
-            return factors, None
-        return factors, np.multiply(self.position, stream(3).standard_normal((*shape, 3)))
+        moves = np.empty((*shape, 3)) if np.any(self.position) else None
+        flat = factors.reshape(-1)
+        for start in range(0, flat.size, _CHUNK):
+            part = flat[start : start + _CHUNK]
+            if self.phase:
+                angles = np.radians(self.phase) * phase.standard_normal(part.size)
+                np.cos(angles, out=part.real)
+                np.sin(angles, out=part.imag)
+            if self.amplitude_db:
+                nepers = _NEPERS_PER_DB * self.amplitude_db
+                part *= np.exp(nepers * amplitude.standard_normal(part.size))
+            if self.failure_rate:
+                part *= failure.random(part.size) >= self.failure_rate
+            if moves is not None:
+                steps = position.standard_normal((part.size, 3))
+                moves.reshape(-1, 3)[start : start + _CHUNK] = np.multiply(self.position, steps)
+        return factors, moves
 
 
-def as_errors(errors: object) -> Errors:
+def as_errors(errors: object, frequency: float) -> Errors:
     if not isinstance(errors, Errors):
         raise ValueError(
             f"errors must be a hardware.Errors, such as Errors(phase=5); got {errors!r}"
         )
+    if (turns := np.max(errors.position) * wavenumber(frequency) / (2 * np.pi)) > 0.5:
+        warn(f"the position errors are {turns:.3g} wavelengths; they must be in metres")
     return errors
 
 
@@ -96,10 +106,11 @@ def expected_level_db(
     With a random factor g on each port's field, it is |E g|^2 times the pattern plus
     var(g) times the sum of the ports' own power patterns.
     """
-    controls, errors = Controls(multiport, component), as_errors(errors)
+    controls = Controls(multiport, component)
+    errors = as_errors(errors, multiport.frequency)
     angles = Angles(theta, phi)
-    samples = Samples.at(angles.core, controls.core_component)
     nominal = magnitude(multiport, theta, phi, component) ** 2
+    samples = Samples.at(angles.core, controls.core_component)
     powers = np.abs(multiport.weights) ** 2
     apart = np.concatenate(
         [[], *(powers @ lengths(block) ** 2 for block in controls.blocks(samples))]

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apertura._errors import warn
 from apertura._inputs import RealArray, as_count, as_number, as_positive, as_real
 from apertura.radiation._antenna import wavenumber
 from apertura.radiation._multiport import AnyMultiport, Multiport, as_multiport
@@ -102,7 +103,8 @@ def subarray_labels(multiport: Multiport, size: ArrayLike) -> Labels:
     """A subarray number per port, for tiles of `size` = (x, y, z) rows of the layout.
 
     A row is a distinct value of a coordinate, so (4, 2) tiles a rectangular lattice in 4 x 2
-    blocks. Missing sizes are 1, and one number serves every axis.
+    blocks, and a triangular one, whose x values alternate, in 2 x 2. Missing sizes are 1, and
+    one number serves every axis.
     """
     positions = positions_of(multiport, "tiling into subarrays")
     sizes = as_real("size", size)
@@ -113,12 +115,20 @@ def subarray_labels(multiport: Multiport, size: ArrayLike) -> Labels:
         if sizes.ndim == 0
         else np.pad(sizes, (0, 3 - sizes.size), constant_values=1)
     )
-    tiles = []
+    tiles, wanted = [], 1
     for coordinate, count in zip(positions.T, counts, strict=True):
         values = np.unique(coordinate)
         starts = values[np.diff(values, prepend=-np.inf) > 1e-6 * np.ptp(positions, axis=0).max()]
         tiles.append((np.searchsorted(starts, coordinate, "right") - 1) // as_count("size", count))
-    return np.unique(np.transpose(tiles), axis=0, return_inverse=True)[1].ravel()
+        wanted *= min(count, len(starts))
+    labels = np.unique(np.transpose(tiles), axis=0, return_inverse=True)[1].ravel()
+    largest = np.bincount(labels).max()
+    if 2 * largest < wanted or largest == 1 < min(counts.max(), len(labels)):
+        warn(
+            f"the largest tile holds only {largest} of the ports: size counts the rows of a "
+            "lattice along x, y and z. For any other layout, number the subarrays yourself"
+        )
+    return labels
 
 
 def steer_subarrays(

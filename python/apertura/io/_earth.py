@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Points = NDArray[np.float64]
+from apertura._inputs import RealArray, as_real
 
 _SEMI_MAJOR_AXIS = 6378137.0
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 
 
-def from_geodetic(latitude: ArrayLike, longitude: ArrayLike, height: ArrayLike) -> Points:
+def from_geodetic(latitude: ArrayLike, longitude: ArrayLike, height: ArrayLike) -> RealArray:
     """Earth-centred x, y, z from degrees and metres above the ellipsoid."""
     lat, lon, up = np.radians(latitude), np.radians(longitude), np.asarray(height)
     normal = _SEMI_MAJOR_AXIS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(lat) ** 2)
@@ -20,7 +20,7 @@ def from_geodetic(latitude: ArrayLike, longitude: ArrayLike, height: ArrayLike) 
     return np.stack([ring * np.cos(lon), ring * np.sin(lon), z], axis=-1)
 
 
-def _latitude_longitude(point: Points) -> tuple[float, float]:
+def _latitude_longitude(point: RealArray) -> tuple[float, float]:
     x, y, z = point
     latitude = np.arctan2(z, np.hypot(x, y))
     for _ in range(8):  # each step gains a factor e^2
@@ -29,13 +29,13 @@ def _latitude_longitude(point: Points) -> tuple[float, float]:
     return float(np.degrees(latitude)), float(np.degrees(np.arctan2(y, x)))
 
 
-def is_on_surface(positions: Points) -> bool:
+def is_on_surface(positions: RealArray) -> bool:
     """Whether the points lie one Earth radius from the origin."""
     radius = np.linalg.norm(positions, axis=1)
     return bool(np.all((radius > 6.34e6) & (radius < 6.40e6)))
 
 
-def tilt_of_ground(positions: Points) -> float | None:
+def tilt_of_ground(positions: RealArray) -> float | None:
     """The tilt in degrees of a flat layout that is too large to be a tilted panel."""
     if len(positions) < 4:
         return None
@@ -49,7 +49,7 @@ def tilt_of_ground(positions: Points) -> float | None:
     return tilt if tilt > 8 and min(normal[0], normal[1]) > 1e-6 else None
 
 
-def level(positions: Points, site: Sequence[float] | str) -> Points:
+def level(positions: RealArray, site: Sequence[float] | str) -> RealArray:
     """East, north and up at a site, from absolute or site-relative Earth-centred axes."""
     absolute = is_on_surface(positions)
     if isinstance(site, str):
@@ -61,7 +61,8 @@ def level(positions: Points, site: Sequence[float] | str) -> Points:
         origin = positions.mean(axis=0)
         latitude, longitude = _latitude_longitude(origin)
     else:
-        if len(site) not in (2, 3) or not np.isfinite(site).all() or abs(site[0]) > 90:
+        site = as_real("site", site).tolist()
+        if np.shape(site) not in ((2,), (3,)) or not np.isfinite(site).all() or abs(site[0]) > 90:
             raise ValueError(
                 f"site must be (latitude, longitude) or (latitude, longitude, height) in degrees "
                 f"and metres, with the latitude within 90, not {site!r}"

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura import Antenna, SampledPattern, _core
-from apertura._errors import warn
 from apertura._inputs import RealArray, as_positive
 from apertura.radiation._antenna import wavenumber
 from apertura.radiation._folding import Grid
-from apertura.radiation._sampled import as_angle_axis
+from apertura.radiation._sampled import as_angle_axis, knows_phase, warn_if_coarse
 
 _STEPS = (2.0, 1.0, 0.5, 0.25, 0.2, 0.1)
 
@@ -61,30 +60,9 @@ def export_axes(
     )
 
 
-def _check_resolution(antenna: Antenna, grid: Grid) -> None:
-    """Compare the antenna with what a reader would interpolate, on a few rings between samples."""
-    if min(grid.theta.size, grid.phi.size) < 2:
-        return
-    level = np.abs(grid.e_theta) + np.abs(grid.e_phi)
-    peak = np.unravel_index(level.argmax(), level.shape)
-    probes = []
-    for axis, strongest in zip(grid[:2], peak, strict=True):
-        cells = np.append(
-            np.linspace(0, axis.size - 2, 15), min(int(strongest), axis.size - 2)
-        ).astype(int)
-        probes.append(0.55 * axis[cells] + 0.45 * axis[cells + 1])
-    directions = _core.radiation.Directions.grid(probes[0], probes[1])
-    polarized = antenna._handle.is_polarized()
-    copy = SampledPattern(*grid[:3], grid.e_phi if polarized else None, None)
-    miss = np.diff([source._handle.field(directions, 1e-9) for source in (antenna, copy)], axis=0)
-    if (error := np.nan_to_num(np.abs(miss)).max()) > 0.03 * level.max():
-        warn(
-            f"between the written samples the field is wrong by {error / level.max():.0%} of its "
-            "peak; pass a smaller step= if the file is to be interpolated"
-        )
-
-
 def export_samples(antenna: Antenna, theta: RealArray, phi: RealArray) -> Grid:
+    count = theta.size * phi.size
+    _core.runtime.require_memory(200.0 * count, f"writing a pattern of {count} samples")
     parts = antenna._handle.field(_core.radiation.Directions.grid(theta, phi), 1e-11)
     grid = Grid(theta, phi, *(part.reshape(theta.size, phi.size) for part in parts))
     if np.isnan(grid.e_theta).any():
@@ -92,5 +70,7 @@ def export_samples(antenna: Antenna, theta: RealArray, phi: RealArray) -> Grid:
             "the pattern does not cover the whole grid to be written; pass theta= and phi= within "
             "it, or outside='zero' to read_pattern"
         )
-    _check_resolution(antenna, grid)
+    e_phi = grid.e_phi if antenna._handle.is_polarized() else None
+    copy = SampledPattern(*grid[:3], e_phi, None, has_phase=knows_phase(antenna))
+    warn_if_coarse(antenna, copy, "pass a smaller step=")
     return grid

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from apertura import SPEED_OF_LIGHT
 from apertura._errors import warn
+from apertura._inputs import ComplexArray, RealArray, as_positive
 from apertura._text import FORMULA_STARTS, PathLike, file_error, read_text
 from apertura._units import DEGREES, LENGTH_UNITS, RADIANS, WAVELENGTH_UNITS
 from apertura.io import _earth
@@ -73,11 +74,11 @@ class LayoutTable:
         Shape (N,), complex.
     """
 
-    positions: NDArray[np.float64]
+    positions: RealArray
     names: tuple[str, ...] | None = None
     flags: NDArray[np.bool_] | None = None
-    rotations: NDArray[np.float64] | None = None
-    weights: NDArray[np.complex128] | None = None
+    rotations: RealArray | None = None
+    weights: ComplexArray | None = None
 
 
 def names_position(heading: Heading) -> bool:
@@ -116,6 +117,8 @@ def _lwa_table(path: PathLike, text: str) -> Table:
 
 
 def _select(table: Table, where: Mapping[str | int, object]) -> Table:
+    if not isinstance(where, Mapping):
+        raise ValueError(f"where must map columns to values, as in {{'tile': 3}}; got {where!r}")
     keep = list(range(len(table.rows)))
     for name, value in where.items():
         cells = table.cells(table.resolve(name))
@@ -184,7 +187,7 @@ def _stated_unit(table: Table) -> str | None:
 
 def _metres(
     table: Table, axes: list[int | None], unit: str | None, frequency: float | None
-) -> _earth.Points:
+) -> RealArray:
     def scale(name: str) -> float:
         if name in LENGTH_UNITS:
             return LENGTH_UNITS[name]
@@ -192,9 +195,9 @@ def _metres(
             raise table.error(
                 f"{name!r} is not a length unit; use m, cm, mm, in, ft or wavelengths"
             )
-        if frequency is None or not 0 < frequency < np.inf:
+        if frequency is None:
             raise table.error("the positions are in wavelengths; pass frequency= in hertz")
-        return float(SPEED_OF_LIGHT / frequency)
+        return SPEED_OF_LIGHT / as_positive("frequency", frequency)
 
     stated = {table.unit(column) for column in axes if column is not None} - {""}
     if (column := table.find({"unit", "units"})) is not None:
@@ -211,7 +214,7 @@ def _metres(
     return positions
 
 
-def _degrees(table: Table, column: int) -> NDArray[np.float64]:
+def _degrees(table: Table, column: int) -> RealArray:
     if (unit := table.unit(column)) not in ("", *DEGREES, *RADIANS):
         raise table.error(f"column {table.label(column)} is in neither degrees nor radians")
     return np.degrees(table.numbers(column)) if unit in RADIANS else table.numbers(column)
@@ -219,7 +222,7 @@ def _degrees(table: Table, column: int) -> NDArray[np.float64]:
 
 def _positions(
     table: Table, columns: Columns, unit: str | None, frequency: float | None
-) -> tuple[_earth.Points, bool]:
+) -> tuple[RealArray, bool]:
     """Positions in metres, and whether the file calls them east, north and up."""
     if unit is not None and not isinstance(unit, str):
         raise ValueError(f'unit must be a name such as "mm" or "wavelengths", got {unit!r}')
@@ -246,7 +249,7 @@ def _positions(
     return _metres(table, axes, unit, frequency), local
 
 
-def _levelled(table: Table, positions: _earth.Points, site: Site | None) -> _earth.Points:
+def _levelled(table: Table, positions: RealArray, site: Site | None) -> RealArray:
     if site is not None:
         positions = _earth.level(positions, site)
     remedy = "pass site=(latitude, longitude) to level them"
@@ -295,7 +298,7 @@ def _flags(table: Table, columns: Columns) -> NDArray[np.bool_] | None:
     return np.array([_TRUTH[cell] != inverted for cell in cells])
 
 
-def _rotations(table: Table, columns: Columns, local: bool) -> NDArray[np.float64] | None:
+def _rotations(table: Table, columns: Columns, local: bool) -> RealArray | None:
     given = {role: table.resolve(columns[role]) for role in _ROTATIONS if role in columns}
     found = given or {r: c for r, k in _ROTATIONS.items() if (c := table.find(k)) is not None}
     if not found:
@@ -383,7 +386,7 @@ def read_layout(
     site: Site | None = None,
     where: Mapping[str | int, object] | None = None,
     decimal: str | None = None,
-) -> NDArray[np.float64]:
+) -> RealArray:
     """Read element positions, shape (N, 3), in metres. Flagged rows are included.
 
     The arguments are those of `read_layout_table`, which also gives the other columns.

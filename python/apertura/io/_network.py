@@ -6,6 +6,7 @@ import io
 import math
 import os
 import re
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 _SUFFIX = re.compile(r"\.[syzgh](\d{1,6})p", re.IGNORECASE)
 _OPTIONS = re.compile(r"^\W*#\s*[kmg]?hz\s+[syzgh]\s+(ma|db|ri)\b|^\[version\]", re.I | re.M)
 _KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
+# Warning filters are the process's, and two threads would restore each other's.
+_filter_lock = threading.Lock()
 
 
 def holds_network(path: PathLike, text: str) -> bool:
@@ -170,8 +173,8 @@ def read_network(path: PathLike) -> Network:
     # Network(path) would first try to unpickle the file.
     network = skrf.Network(name=Path(path).stem)
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("error", UserWarning)
+        with _filter_lock, warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.filterwarnings("error", category=UserWarning, module=f"skrf|{__name__}")
             network.read_touchstone(stream)
         if not np.isfinite(network.s).all() or network.z0.shape != network.s.shape[:2]:
             raise ValueError("its values or its port impedances are out of range")

@@ -273,6 +273,10 @@ def _scattering(
 ) -> tuple[ComplexArray, ComplexArray, RealArray]:
     """S and z0 of the chosen ports, and the share of each one's power that any port returns."""
     network = read_network(touchstone) if isinstance(touchstone, str | os.PathLike) else touchstone
+    if not hasattr(network, "s_def"):
+        raise ValueError(
+            f"touchstone must be a file or a scikit-rf Network, got {type(network).__name__}"
+        )
     s, z0 = network_at(network, frequency)
     order = _port_order(network, [port.name for port in listing.ports], listing.index is not None)
     own = [order[number] for number in listing.chosen]

@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from apertura import _units
+from apertura import _core, _units
+from apertura._inputs import RealArray
 from apertura._text import FileFormatError, PathLike, excerpt, file_error
 from apertura.io import _numbers
 from apertura.io._numbers import Dialect, is_number, to_float
@@ -135,9 +135,9 @@ class Table:
     def resolve(self, column: str | int) -> int:
         """The column that the user gave by its name or its 0-based number."""
         if not isinstance(column, str):
-            if not -self.width <= column < self.width:
+            if column not in range(-self.width, self.width):
                 raise self.error(f"there is no column {column}; they are 0 to {self.width - 1}")
-            return column % self.width
+            return int(column) % self.width
         headings, wanted = self.headings or [], Heading.parse(column)
         exact = [i for i, heading in enumerate(headings) if heading.text == column]
         loose = [i for i, heading in enumerate(headings) if heading.key == wanted.key]
@@ -162,7 +162,7 @@ class Table:
         cells = [cell for cell in self.cells(column)[:200] if cell]
         return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
 
-    def numbers(self, column: int) -> NDArray[np.float64]:
+    def numbers(self, column: int) -> RealArray:
         values = np.empty(len(self.rows))
         for i, cell in enumerate(self.cells(column)):
             value = to_float(cell, self.decimal)
@@ -257,6 +257,7 @@ def parse_table(
     """Split a text into a table. `known` tells the column names that the caller understands."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    _core.runtime.require_memory(300.0 * text.count("\n") + 10.0 * len(text), f"reading {path}")
     body, comments = _content(text)
     if not body:
         raise file_error(path, text.count("\n") + 1, "the file ends without a row of numbers")

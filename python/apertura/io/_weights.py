@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from apertura._errors import warn
-from apertura._inputs import as_complex, require_finite
+from apertura._inputs import ComplexArray, RealArray, as_complex, require_finite
 from apertura._text import PathLike, atomic_write, read_text
 from apertura._units import DECIBELS, DEGREES, RADIANS
 from apertura.io._table import Heading, Table, parse_table, to_complex
@@ -38,7 +38,7 @@ def names_weight(heading: Heading) -> bool:
     return any(heading.key in keys for keys in _ROLES.values())
 
 
-def _phase(table: Table, roles: dict[str, int]) -> NDArray[np.float64]:
+def _phase(table: Table, roles: dict[str, int]) -> RealArray:
     """Radians."""
     role = next((r for r in ("phase_deg", "phase_rad", "phase") if r in roles), None)
     if role is None:
@@ -61,7 +61,7 @@ def _phase(table: Table, roles: dict[str, int]) -> NDArray[np.float64]:
     return np.radians(values)
 
 
-def _amplitude(table: Table, roles: dict[str, int]) -> NDArray[np.float64] | NDArray[np.complex128]:
+def _amplitude(table: Table, roles: dict[str, int]) -> RealArray | ComplexArray:
     role = next((r for r in ("amplitude_db", "amplitude", "power") if r in roles), None)
     if role is None:
         return np.ones(len(table.rows))
@@ -84,7 +84,7 @@ def _amplitude(table: Table, roles: dict[str, int]) -> NDArray[np.float64] | NDA
     return np.sqrt(2 * values) if role == "power" else values
 
 
-def table_weights(table: Table, columns: Columns) -> NDArray[np.complex128] | None:
+def table_weights(table: Table, columns: Columns) -> ComplexArray | None:
     """The weights in a table, from the columns given by role or else from those so named."""
     roles = {role: table.resolve(c) for role, c in columns.items() if role in WEIGHT_ROLES}
     if not roles:
@@ -133,7 +133,7 @@ def _warn_if_shuffled(table: Table) -> None:
 
 def read_weights(
     path: PathLike, *, columns: Columns | None = None, decimal: str | None = None
-) -> NDArray[np.complex128]:
+) -> ComplexArray:
     """Read complex weights, shape (N,), from a table with one row for each port.
 
     The header names real and imaginary parts, or an amplitude (linear or dB) and a phase

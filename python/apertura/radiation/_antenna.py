@@ -176,7 +176,10 @@ class Antenna(Persistent):
         return from_engine(UVMap, result, component=chosen.name)
 
     def sample(self, theta: ArrayLike, phi: ArrayLike) -> "SampledPattern":
-        """The field on the grid of two 1-D axes, as an antenna that interpolates it."""
+        """The field on the grid of two 1-D axes, as an antenna that interpolates it.
+
+        A warning tells if the grid is too coarse for that.
+        """
         from apertura.radiation._sampled import SampledPattern
 
         return SampledPattern._from_antenna(self, theta, phi)

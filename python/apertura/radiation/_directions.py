@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from apertura import _core
+from apertura._errors import warn
 from apertura._inputs import RealArray, as_choice, as_real
 
 Component = Literal["total", "theta", "phi", "rhcp", "lhcp", "x", "y"]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 _COMPONENTS = _core.radiation.Component.__members__
+_ENDS_IN_RADIANS = (math.pi / 2, math.pi, 2 * math.pi)
 
 
 def as_component(component: str) -> _core.radiation.Component:
@@ -27,6 +29,10 @@ class Angles:
     def __init__(self, theta: ArrayLike, phi: ArrayLike, *, borrow: bool = False) -> None:
         """`borrow` spares a copy of long lists, for a call that keeps no hold of them."""
         theta, phi = as_real("theta", theta), as_real("phi", phi)
+        if (theta.size > 1 and theta.item(-1) in _ENDS_IN_RADIANS) or (
+            phi.size > 1 and phi.item(-1) in _ENDS_IN_RADIANS
+        ):
+            warn("the angles end at a multiple of pi / 2, but they must be degrees, not radians")
         self._transposed = False
         if theta.ndim == 0 or phi.ndim == 0:
             self.shape: tuple[int, ...] = theta.shape or phi.shape
@@ -57,6 +63,10 @@ class Angles:
         if theta.size != count or phi.size != count:
             theta, phi = np.broadcast_to(theta, self.shape), np.broadcast_to(phi, self.shape)
         self.core = as_list(theta.ravel(), phi.ravel())
+
+    def require_memory(self, bytes_each: float, job: str) -> None:
+        count = math.prod(self.shape)
+        _core.runtime.require_memory(float(bytes_each) * count, f"{job} in {count} directions")
 
     def shaped(self, values: _Array) -> _Array:
         """Give the last axis, one value per direction, the shape of the angles."""

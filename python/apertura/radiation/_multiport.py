@@ -170,6 +170,7 @@ class Multiport(Antenna):
 
     def _scanned_weights(self, theta: ArrayLike, phi: ArrayLike) -> ComplexArray:
         """The weights steered to each direction, of shape (*angles, ports)."""
+        Angles(theta, phi)  # refuses angles that do not broadcast
         scan = np.broadcast(as_real("theta", theta), as_real("phi", phi))
         _core.runtime.require_memory(48.0 * scan.size * self.port_count, "the weights of this scan")
         steering = self._handle.steering

@@ -1,12 +1,13 @@
 """A multiport given by the embedded pattern of each port."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura import _core
+from apertura._errors import warn
 from apertura._inputs import ComplexArray, as_complex, as_positions, read_only
 from apertura._persistent import State
 from apertura.radiation._antenna import Antenna
@@ -40,7 +41,7 @@ class PortPatterns(Multiport, kind="radiation.port_patterns"):
         weights: ArrayLike | None = None,
         names: Sequence[str] | None = None,
     ) -> None:
-        self._patterns = list(patterns)
+        self._patterns = list(patterns) if isinstance(patterns, Iterable) else []
         count = len(self._patterns)
         if count == 0 or not all(isinstance(pattern, Antenna) for pattern in self._patterns):
             raise ValueError("patterns must hold one antenna for each port")
@@ -60,6 +61,18 @@ class PortPatterns(Multiport, kind="radiation.port_patterns"):
             np.full(count, impedances) if impedances.ndim == 0 else impedances.ravel(),
             as_weights(np.ones(count) if weights is None else weights, count),
         )
+        self._warn_of_mistakes()
+
+    def _warn_of_mistakes(self) -> None:
+        places = self.port_positions
+        is_spread = places is not None and bool((places != places[0]).any())
+        if is_spread and all(pattern is self._patterns[0] for pattern in self._patterns):
+            warn(
+                "every port has the same pattern, and positions do not move it; for copies of "
+                "one element use Array(positions, frequency, element=pattern)"
+            )
+        if self._s is not None and (np.abs(self._s) ** 2).sum(axis=0).max() > 1.5:
+            warn("s returns more power than it is offered; give complex ratios, not decibels")
 
     @property
     def names(self) -> tuple[str, ...] | None:

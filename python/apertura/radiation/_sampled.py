@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from apertura import _core
+from apertura._errors import warn
 from apertura._inputs import (
     ComplexArray,
     RealArray,
@@ -267,7 +268,9 @@ class SampledPattern(Antenna, kind="radiation.sampled_pattern"):
                 "incident_power": antenna.incident_power,
             }
         polarized = source.is_polarized()
-        return cls(theta, phi, e_theta, e_phi if polarized else None, frequency, **settings)
+        copy = cls(theta, phi, e_theta, e_phi if polarized else None, frequency, **settings)
+        warn_if_coarse(antenna, copy, "sample it more finely")
+        return copy
 
     def _to_state(self) -> State:
         state = {**self._grid()._asdict(), "frequency": self._frequency, **self._settings}
@@ -276,3 +279,25 @@ class SampledPattern(Antenna, kind="radiation.sampled_pattern"):
     @classmethod
     def _from_state(cls, state: State) -> Self:
         return cls(**state)
+
+
+def warn_if_coarse(antenna: Antenna, copy: SampledPattern, remedy: str) -> None:
+    """Compare an antenna with its interpolated samples, on a few rings between them."""
+    grid = copy._grid()
+    if min(grid.theta.size, grid.phi.size) < 2:
+        return
+    level = np.nan_to_num(np.abs(grid.e_theta) + np.abs(grid.e_phi))
+    peak = np.unravel_index(level.argmax(), level.shape)
+    probes = []
+    for axis, strongest in zip(grid[:2], peak, strict=True):
+        last = axis.size - 2
+        cells = np.append(np.linspace(0, last, 15), min(int(strongest), last)).astype(int)
+        probes.append(0.55 * axis[cells] + 0.45 * axis[cells + 1])
+    directions = _core.radiation.Directions.grid(probes[0], probes[1])
+    fields = np.array([source._handle.field(directions, 1e-9) for source in (antenna, copy)])
+    miss = np.diff(fields if copy.has_phase else np.linalg.norm(fields, axis=1), axis=0)
+    if (error := np.nan_to_num(np.abs(miss)).max()) > 0.03 * level.max() > 0:
+        warn(
+            f"between the samples the field is wrong by {error / level.max():.0%} of its peak; "
+            f"{remedy} if it is to be interpolated"
+        )

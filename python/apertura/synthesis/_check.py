@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apertura._errors import warn
 from apertura._inputs import RealArray, as_number
 from apertura.radiation._antenna import Antenna, as_antenna, require_known
 from apertura.radiation._directions import Angles, Component
+from apertura.radiation._sampled import SampledPattern
 from apertura.synthesis._exchange import decibels
 from apertura.synthesis._mask import Limit, Mask, as_mask
 from apertura.synthesis._samples import Samples, lengths
@@ -45,7 +47,15 @@ def check_mask(
         raise ValueError("give both theta and phi, or neither")
     as_antenna(antenna)._component(component)
     mask = as_mask(mask)
-    extremes = Survey(antenna, mask, component).extremes(antenna._handle)
+    if all(limit.upper_db is None for limit in mask.limits):
+        raise ValueError("mask has only lower limits, which any pattern meets once it is scaled")
+    survey = Survey(antenna, mask, component)
+    if isinstance(antenna, SampledPattern) and (unknown := survey.unknown_share(antenna._handle)):
+        warn(f"the pattern leaves out {unknown:.0%} of the mask, which is not checked")
+    extremes = survey.extremes(antenna._handle)
+    is_lower = extremes.samples.is_lower
+    if is_lower.all() or mask.is_shaped != is_lower.any():
+        raise ValueError("the mask's limits lie outside the part of the sphere that is covered")
     if mask.is_shaped:
         reference = float(np.sqrt(extremes.highest * extremes.lowest))
         excess = extremes.excess
@@ -56,8 +66,13 @@ def check_mask(
         reference = float(
             magnitude(antenna, as_number("theta", theta), as_number("phi", phi), component)
         )
-        excess = extremes.highest / max(reference, 1e-100)
-    worst = np.argmax(np.where(extremes.samples.is_lower, -1, extremes.ratios))
+        if reference == 0:
+            raise ValueError(
+                f"there is no field towards theta {theta:g}, phi {phi:g}, which stands for the "
+                "mask's 0 dB; give the beam's direction"
+            )
+        excess = extremes.highest / reference
+    worst = np.argmax(np.where(is_lower, -1, extremes.ratios))
     place = angles_of(extremes.samples.vectors[worst])
     return MaskCheck(-decibels(excess), float(place[0]), float(place[1]), decibels(reference))
 
@@ -67,6 +82,7 @@ def magnitude(
 ) -> RealArray:
     """Volts of one component, or of the total field."""
     angles = Angles(theta, phi)
+    angles.require_memory(300, "the level")
     samples = Samples.at(angles.core, antenna._component(component))
     return angles.shaped(
         require_known(lengths(samples.pairs(*antenna._handle.field(angles.core, 1e-10))))

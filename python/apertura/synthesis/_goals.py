@@ -10,6 +10,7 @@ from apertura._errors import ConvergenceError
 from apertura._inputs import ComplexArray, RealArray, as_positive, as_real, require_finite
 from apertura.synthesis._controls import AnyControls, principal_rows
 from apertura.synthesis._program import Coordinates, Cost, Equalities, Program, nulled_by_phases
+from apertura.synthesis._region import Region
 from apertura.synthesis._samples import Samples
 from apertura.synthesis._shape import Shape
 from apertura.synthesis._vectors import as_directions, tangents, unit_vectors
@@ -29,6 +30,12 @@ def as_direction_list(name: str, value: ArrayLike, columns: str = "theta, phi") 
 
 def null_equalities(controls: AnyControls, nulls: ArrayLike) -> Equalities:
     """A null of the total field takes two rows where the ports differ in polarisation."""
+    if isinstance(nulls, Region) or (
+        isinstance(nulls, list | tuple) and any(isinstance(null, Region) for null in nulls)
+    ):
+        raise ValueError(
+            "nulls must be (theta, phi) pairs here; a Region goes in a mask, or to place_nulls"
+        )
     rows = [
         row
         for theta, phi in as_direction_list("nulls", nulls)

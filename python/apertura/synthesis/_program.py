@@ -1,6 +1,7 @@
 """A design as an optimisation problem, and coordinates in which it is well conditioned."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -106,6 +107,12 @@ class Spectrum:
         return np.asarray(self.rest**power * vector + self.basis @ parts)
 
 
+def _cholesky(matrix: ComplexArray, loading: float) -> ComplexArray:
+    loaded = np.array(matrix, complex)
+    loaded[np.diag_indices(len(loaded))] += loading or 1e-14 * np.trace(matrix).real
+    return np.asfortranarray(np.linalg.cholesky(loaded))
+
+
 class Coordinates:
     """Real x for the unknowns z that meet the equalities, such that z^H metric z = |x|^2 + c."""
 
@@ -119,9 +126,7 @@ class Coordinates:
         # A Spectrum stands for its own Hermitian root.
         self._root: ComplexArray | Spectrum
         if isinstance(metric, np.ndarray):
-            loaded = np.array(metric, complex)
-            loaded[np.diag_indices(len(loaded))] += loading or 1e-14 * np.trace(metric).real
-            self._root = np.asfortranarray(interruptibly(lambda: np.linalg.cholesky(loaded)))
+            self._root = interruptibly(partial(_cholesky, metric, loading))
         else:
             self._root = metric or Spectrum(
                 1, np.empty((equalities.rows.shape[1], 0), complex), np.empty(0)

@@ -50,6 +50,9 @@ class Region(Persistent, kind="synthesis.region"):
     def __invert__(self) -> "Region":
         return _combined("not", self)
 
+    def __bool__(self) -> bool:
+        raise ValueError('combine regions with &, | and ~, not with "and", "or" and "not"')
+
     def _holds(self, vectors: RealArray) -> BoolArray:
         if self._operation == "cap":
             least = np.cos(self._radius) - _ROUNDING

@@ -6,11 +6,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apertura._errors import warn
 from apertura._inputs import ComplexArray, as_choice
 from apertura.radiation._directions import Component
 from apertura.radiation._multiport import AnyMultiport, Multiport
 from apertura.synthesis._controls import Controls
-from apertura.synthesis._exchange import Exchange, Method
+from apertura.synthesis._exchange import Exchange, Method, decibels
 from apertura.synthesis._goals import (
     DEFAULT_GAIN_LOSS_DB,
     beam_program,
@@ -30,6 +31,7 @@ from apertura.synthesis._shape import main_lobe
 _FLOOR = 10 ** (-120 / 20)
 # The last thousandths of a decibel of sidelobe level can cost many decibels of gain.
 _THRIFT = 0.005
+_HALF_POWER = 0.5**0.5
 
 
 def sidelobe_limit(
@@ -91,7 +93,13 @@ def low_sidelobe(
     exchange = Exchange(
         controls, Mask(limits), is_convex=not phase_only, method=method, tol_db=tol_db
     )
-    unknowns = exchange.lowest(replace(program, thrift=_THRIFT), starts, _FLOOR).unknowns
+    outcome = exchange.lowest(replace(program, thrift=_THRIFT), starts, _FLOOR)
+    if outcome.excess > _HALF_POWER:
+        warn(
+            f"the level outside the main lobe is still {decibels(outcome.excess):.1f} dB; raise "
+            "main_lobe_radius, which is in degrees, or leave out grating lobes with region="
+        )
+    unknowns = outcome.unknowns
     return controls.result(
         require_nulls(unknowns, others) if phase_only else unknowns, (theta, phi)
     )

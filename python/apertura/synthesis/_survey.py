@@ -120,6 +120,11 @@ class Survey:
         interiors = [bound.at(vectors[bound.region._holds(vectors)]) for bound in self._bounds]
         return Samples.joined([*interiors, *self._edges(4 * density, 5)])
 
+    def unknown_share(self, antenna: _core.radiation.Antenna) -> float:
+        """Of the bounded directions, those that a partial pattern does not cover."""
+        e_theta, _ = antenna.field(as_directions(self._everywhere.vectors), 1e-2)
+        return float(np.isnan(e_theta).mean())
+
     def unusual(self, density: float, component: CoreComponent) -> Samples:
         """Directions that are bounded much more or much less tightly than most."""
         spread = self._spread(density)

@@ -11,6 +11,7 @@ from apertura.radiation._directions import Angles
 def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> RealArray:
     """Shape (*angles, 3)."""
     angles = Angles(theta, phi)
+    angles.require_memory(64, "a job")
     return np.moveaxis(angles.shaped(angles.core.unit_vectors().T), 0, -1)
 
 
