@@ -12,7 +12,7 @@ using bindings::Computes;
 /// Between an element and a shifted copy, for the tests and benchmarks of the fill.
 ComplexMatrix impedance_block(const Element& element, const Vector3& shift, double frequency) {
   const detail::Surface surface(element, std::nullopt);
-  ComplexMatrix block = ComplexMatrix::Zero(surface.unknowns(), surface.unknowns());
+  ComplexMatrix block;
   detail::add_impedance(surface, {Matrix3::Identity(), shift}, wavenumber(frequency), 1,
                         shift.isZero(0), block);
   return block;
@@ -63,9 +63,7 @@ void bind_solvers(py::module_& module) {
       .def_property_readonly("row", &KroneckerFactors::row)
       .def_property_readonly("column", &KroneckerFactors::column)
       .def_property_readonly("regularization", &KroneckerFactors::regularization)
-      .def("currents",
-           py::overload_cast<const ComplexVector&>(&KroneckerFactors::currents, py::const_),
-           Computes());
+      .def("currents", &KroneckerFactors::currents, Computes());
   py::class_<CoupledArray, Multiport, std::shared_ptr<CoupledArray>>(module, "CoupledArray")
       .def_property_readonly("method", &CoupledArray::method)
       .def_property_readonly("basis_size", &CoupledArray::basis_size)

@@ -162,8 +162,8 @@ void bind_problem(py::module_& module) {
             const System& system = problem.system();
             const Load load = system.sample(sheet);
             const ComplexVector field = system.slab_matrix.excitations().col(0);
-            ComplexMatrix values;
-            for (int i = 0; i < count; ++i) system.apply_preconditioned(load, field, values);
+            Banded harmonics = system.transform.room_for_harmonics();
+            for (int i = 0; i < count; ++i) system.apply_preconditioned(load, field, harmonics);
           },
           Computes())
       .def("sizes", [](const Problem& problem) {
@@ -174,7 +174,7 @@ void bind_problem(py::module_& module) {
             {"angles", system.grid.angles},
             {"table", system.transform.table_entries()},
             {"inverse", system.inverse_entries()},
-            {"inversion_tables", problem.inversion_table_entries()}};
+            {"modulation_table", problem.modulation_transform().table_entries()}};
       });
 }
 

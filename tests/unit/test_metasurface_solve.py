@@ -1,6 +1,9 @@
 """Laws that a solved metasurface obeys, its interface, and what it refuses."""
 
+import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -138,6 +141,43 @@ def test_a_basis_that_is_too_coarse_warns(solved):
         ms.solve(solved.sheet, FEEDS, basis=(5, 2))
 
 
+def vortex(order):
+    disc = aperture(4)
+    index = disc.surface_wave_index
+
+    def reactance(rho, phi):
+        r = rho / WAVELENGTH
+        phase = 2 * np.pi * index * r - order * np.radians(phi)
+        w = 0.6 * 1260 * (1 - np.exp(-(r**2))) * np.exp(1j * phase)
+        return -1260 + w.real, w.imag, -1260 - w.real
+
+    return ms.Sheet(disc, reactance)
+
+
+def rings(period):
+    wave = 2 * np.pi / (period * WAVELENGTH)
+    return ms.Sheet(aperture(3), lambda rho, phi: -1260 * (1 + 0.6 * np.cos(wave * rho)))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "x", "basis"),
+    [
+        pytest.param(vortex(8), 0, (50, 7), id="the sheet's harmonic"),
+        pytest.param(vortex(0), 2 * WAVELENGTH, (50, 0), id="the feed's harmonics"),
+        pytest.param(vortex(1), 0, (3, 4), id="the surface wave"),
+    ],
+)
+def test_a_basis_warns_of_waves_that_it_and_the_coarser_one_both_lack(sheet, x, basis):
+    with pytest.warns(ap.AperturaWarning, match="above tol"):
+        assert ms.solve(sheet, [(x, 0)], basis=basis).error_estimate > 0.5
+
+
+@pytest.mark.parametrize(("sheet", "basis"), [(vortex(16), (70, 66)), (rings(0.1), (200, 0))])
+def test_the_automatic_basis_reaches_waves_beyond_a_gap_in_the_spectrum(sheet, basis):
+    truth = pattern(ms.solve(sheet, [(0, 0)], basis=basis))
+    assert distance(pattern(ms.solve(sheet, [(0, 0)])), truth) < 0.03
+
+
 def test_a_solve_that_does_not_converge_raises(solved):
     with pytest.raises(ap.ConvergenceError, match="max_iterations"):
         ms.solve(solved.sheet, FEEDS, max_iterations=2)
@@ -156,6 +196,17 @@ def test_thread_count_does_not_change_the_result(solved):
         assert distance(pattern(ms.solve(solved.sheet, FEEDS)), pattern(solved)) < 1e-7
     finally:
         ap.set_thread_count(0)
+
+
+def test_the_narrowest_vectors_give_the_same_design():
+    source = (
+        "ap.metasurface.synthesize(ap.metasurface.Aperture(3e8, 1.5, 3.66, 0.12, -1260), "
+        "[ap.metasurface.PencilBeam((0.2, 0), 20)], iterations=0, steps=1).solved.field(20, 5)[0]"
+    )
+    command = [sys.executable, "-c", f"import apertura as ap; print({source})"]
+    narrow = {**os.environ, "APERTURA_SIMD": "baseline"}
+    output = subprocess.check_output(command, env=narrow, text=True)
+    assert complex(output) == pytest.approx(eval(source), rel=1e-5)
 
 
 def test_an_exception_from_the_progress_callback_ends_the_solve(solved):

@@ -5,7 +5,7 @@
 
 #include "apertura/core/errors.hpp"
 #include "coupling/block_kernel.hpp"
-#include "coupling/structure.hpp"
+#include "coupling/matrices.hpp"
 #include "coupling/toeplitz_system.hpp"
 #include "numerics/check.hpp"
 #include "numerics/krylov.hpp"
@@ -49,7 +49,7 @@ class DenseSystem final : public BlockSystem {
 
   double step_cost() const override { return 8 * static_cast<double>(matrix_.size()); }
   double bytes() const override { return bytes_of(size(), size()); }
-  ComplexMatrix dense() const override { return matrix_; }
+  ComplexMatrix dense() const override { return evaluated(matrix_); }
 
   ComplexMatrix matrix_;
   ComplexMatrix inverses_;
@@ -86,10 +86,6 @@ double BlockSystem::iterative_cost(Index columns) const {
                              orthogonalisation * static_cast<double>(columns));
 }
 
-bool BlockSystem::prefers_direct(Index columns) const {
-  return direct_cost(columns) < iterative_cost(columns);
-}
-
 bool BlockSystem::solve_directly(ComplexMatrix& sides) const {
   try {
     require_memory(bytes_of(size(), size()) + bytes(), "a direct solve");
@@ -102,7 +98,7 @@ bool BlockSystem::solve_directly(ComplexMatrix& sides) const {
 
 ComplexMatrix BlockSystem::solve(ComplexMatrix sides, double tol) const {
   const Index columns = sides.cols();
-  if (prefers_direct(columns) && solve_directly(sides)) return sides;
+  if (direct_cost(columns) < iterative_cost(columns) && solve_directly(sides)) return sides;
   // The Krylov vectors of a batch take about as much room as the matrix, or a little if it is
   // small.
   const double per_column = bytes_of(size(), restart_length / 2);
@@ -180,12 +176,13 @@ void fill_links(const Placement& placement, Index block_size, const BlockSystem:
                 const BlockSystem::Store& store) {
   const Index count = placement.link_count();
   const SerialBlas serial;
-  parallel_for(count, block_size < 16 ? 1 + count / 256 : 1, [&](Index begin, Index end) {
-    if (count > 1) {
-      report_progress("filling the impedance matrix",
-                      static_cast<double>(begin) / static_cast<double>(count));
-    }
+  const Index grain = block_size > large_block ? count : block_size < 16 ? 1 + count / 256 : 1;
+  parallel_for(count, grain, [&](Index begin, Index end) {
     for (Index link = begin; link < end; ++link) {
+      if (count > 1 && (link == begin || block_size > large_block)) {
+        report_progress("filling the impedance matrix",
+                        static_cast<double>(link) / static_cast<double>(count));
+      }
       checkpoint();
       if (link <= placement.reverse(link) && placement.uses(link) > 0) fill(link, store);
     }

@@ -9,6 +9,10 @@
 
 namespace apertura::detail {
 
+/// Blocks with more rows are filled one at a time, by all threads. The caller's thread could
+/// otherwise wait for another's block, and so not hear a request to stop.
+inline constexpr Index large_block = 2000;
+
 /// Vectors hold a run of `block_size` values for each element.
 class BlockSystem {
  public:
@@ -32,7 +36,6 @@ class BlockSystem {
   double cost(Index columns) const {
     return std::min(direct_cost(columns), iterative_cost(columns));
   }
-  bool prefers_direct(Index columns) const;
 
   /// By LU or by GMRES to the relative residual `tol`, whichever is cheaper.
   ComplexMatrix solve(ComplexMatrix sides, double tol) const;

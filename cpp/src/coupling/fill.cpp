@@ -1,9 +1,12 @@
 #include "coupling/fill.hpp"
 
 #include <algorithm>
+#include <map>
 #include <mutex>
+#include <utility>
 
 #include "coupling/green_kernel.hpp"
+#include "numerics/aligned.hpp"
 #include "numerics/parallel.hpp"
 
 namespace apertura::detail {
@@ -30,17 +33,63 @@ std::vector<TestTriangle> test_triangles(const Surface& surface) {
   return tests;
 }
 
+/// Moves sums into the columns of a block. The two triangles of an unknown may belong to different
+/// threads, so each column has a lock.
+class ColumnWriter {
+ public:
+  ColumnWriter(const Surface& surface, double scale, ComplexMatrix& block)
+      : surface_(surface), scale_(scale), block_(block), columns_(surface.unknowns()) {
+    if (block.size() > 0) return;
+    block.resize(surface.unknowns(), surface.unknowns());
+    prefer_huge_pages(block);
+    for (Column& column : columns_) column.is_blank = true;
+  }
+
+  /// The sums of one vector of triangles from `first`, of which those before `end` count.
+  void take(double* sums, Index first, Index end) {
+    const Index lanes = simd_width();
+    const auto shares = surface_.shares().begin() + 3 * first;
+    const Index count = 3 * std::min(lanes, end - first);
+    // In ascending order, so that two threads cannot wait for each other.
+    std::map<Index, std::unique_lock<std::mutex>> locks;
+    for (Index i = 0; i < count; ++i) {
+      if (shares[i].unknown >= 0) locks[shares[i].unknown];
+    }
+    for (auto& [unknown, lock] : locks) lock = std::unique_lock(columns_[unknown].mutex);
+    std::vector<SourceSide> sides(3 * lanes);
+    for (Index i = 0; i < 3 * lanes; ++i) {
+      const Index side = 3 * (i % lanes) + i / lanes;
+      if (side >= count || shares[side].unknown < 0) continue;
+      const auto [unknown, sign] = shares[side];
+      sides[i] = {reinterpret_cast<double*>(block_.col(unknown).data()), scale_ * sign,
+                  std::exchange(columns_[unknown].is_blank, false)};
+    }
+    APERTURA_DISPATCH(move_reactions)(sums, block_.rows(), sides.data());
+  }
+
+ private:
+  struct Column {
+    std::mutex mutex;
+    bool is_blank = false;
+  };
+
+  const Surface& surface_;
+  double scale_;
+  ComplexMatrix& block_;
+  std::vector<Column> columns_;
+};
+
 /// Three-point rules for every pair. Using them throughout for the smooth part of the kernel, as
 /// the far field does, makes the radiated power equal the accepted power on any mesh.
 void add_regular(const Surface& surface, const std::vector<Triangle>& sources, double k,
-                 double scale, Eigen::Ref<ComplexMatrix> block) {
+                 double scale, ComplexMatrix& block) {
   const std::vector<TestTriangle> tests = test_triangles(surface);
-  const auto count = static_cast<Index>(sources.size());
   const Index lanes = simd_width();
-  std::mutex writing;
-  parallel_for(count, 64, [&](Index begin, Index end) {
+  ColumnWriter writer(surface, scale, block);
+  parallel_for(static_cast<Index>(sources.size()), 64, [&](Index begin, Index end) {
     RealMatrix nodes(lanes, 9);
-    RealMatrix sums = RealMatrix::Zero(6 * lanes, block.rows());
+    AlignedDoubles sums(6 * lanes * (surface.unknowns() + lanes));
+    sums.set_zero();
     for (Index first = begin; first < end; first += lanes) {
       for (Index lane = 0; lane < lanes; ++lane) {
         const Triangle& source = sources[std::min(first + lane, end - 1)];
@@ -48,23 +97,7 @@ void add_regular(const Surface& surface, const std::vector<Triangle>& sources, d
       }
       APERTURA_DISPATCH(add_reactions)
       (tests.data(), static_cast<Index>(tests.size()), nodes.data(), k, sums.data());
-      // The two triangles of an unknown may belong to different threads.
-      const std::lock_guard<std::mutex> lock(writing);
-      // A stretch of rows at a time stays in the cache for all the sides.
-      for (Index row = 0; row < block.rows(); row += 256) {
-        const Index last = std::min(row + 256, block.rows());
-        for (Index side = 0; side < 3 * std::min(lanes, end - first); ++side) {
-          const Share& source = surface.shares()[3 * first + side];
-          if (source.unknown < 0) continue;
-          const double* real = &sums(side % 3 * 2 * lanes + side / 3, row);
-          const double factor = scale * source.sign;
-          Complex* column = block.col(source.unknown).data();
-          for (Index m = row; m < last; ++m, real += sums.rows()) {
-            column[m] += Complex(-factor * real[lanes], factor * real[0]);
-          }
-        }
-        sums.middleCols(row, last - row).setZero();
-      }
+      writer.take(sums.data(), first, end);
     }
   });
 }
@@ -75,7 +108,7 @@ struct Correction {
 };
 
 void add_singular(const Surface& surface, const std::vector<Triangle>& sources, double k,
-                  double scale, bool is_symmetric, Eigen::Ref<ComplexMatrix> block) {
+                  double scale, bool is_symmetric, ComplexMatrix& block) {
   const std::vector<Triangle>& tests = surface.triangles();
   const auto count = static_cast<Index>(tests.size());
   Positions centroids(count, 3);
@@ -99,6 +132,7 @@ void add_singular(const Surface& surface, const std::vector<Triangle>& sources, 
     }
   });
   for (Index s = 0; s < count; ++s) {
+    checkpoint();
     for (const Correction& correction : corrections[s]) {
       const double weight = is_symmetric && correction.test == s ? scale / 2 : scale;
       for (Index entry = 0; entry < 9; ++entry) {
@@ -116,7 +150,7 @@ void add_singular(const Surface& surface, const std::vector<Triangle>& sources, 
 }  // namespace
 
 void add_impedance(const Surface& surface, const Pose& source, double k, double sign,
-                   bool is_symmetric, Eigen::Ref<ComplexMatrix> block) {
+                   bool is_symmetric, ComplexMatrix& block) {
   std::vector<Triangle> sources = surface.triangles();
   for (Triangle& triangle : sources) {
     for (Vector3& corner : triangle.corners) corner = source(corner);

@@ -12,8 +12,9 @@ inline Complex reaction_factor(double k) { return {0, k * free_space_impedance /
 inline constexpr double singular_reach = 2.47;
 
 /// Adds `sign` times the impedance between a surface and a copy of it, given as seen from it.
-/// A block is symmetric if the copy is the surface itself or its image.
+/// A block is symmetric if the copy is the surface itself or its image. An empty `block` counts as
+/// zero, which saves a pass over its memory.
 void add_impedance(const Surface& surface, const Pose& source, double k, double sign,
-                   bool is_symmetric, Eigen::Ref<ComplexMatrix> block);
+                   bool is_symmetric, ComplexMatrix& block);
 
 }  // namespace apertura::detail

@@ -33,29 +33,37 @@ inline Batch squared_range(const Batch (&point)[3], const double* source) {
 
 /// cos(kR) / R and sin(kR) / R: the real part of g, and minus its imaginary part. Each stage is a
 /// long chain, so the processor is kept busy by taking all the values through one at a time.
-template <int count>
+template <int rows, int width>
 [[gnu::always_inline]] inline void green(const Batch* squared, double k, Batch (*values)[2]) {
-  Batch inverse[count];
-  Batch phase[count];
+  Batch inverse[rows * width];
+  Batch phase[rows][width];
 #pragma GCC unroll 1
-  for (int i = 0; i < count; ++i) {
-    const Batch root = inverse_root(squared[i]);
-    inverse[i] = root;
-    phase[i] = squared[i] * Batch(k * inverse_pi) * root;
+  for (int row = 0; row < rows; ++row) {
+#pragma GCC unroll 4
+    for (int column = 0; column < width; ++column) {
+      const int i = row * width + column;
+      inverse[i] = inverse_root(squared[i]);
+      phase[row][column] = squared[i] * Batch(k * inverse_pi) * inverse[i];
+    }
   }
 #pragma GCC unroll 1
-  for (int i = 0; i < count; ++i) {
-    const SinCos wave = sincos_pi(phase[i]);
-    values[i][0] =
-        xsimd::select(squared[i] > Batch(least_square), wave.cos * inverse[i], Batch(0.0));
-    values[i][1] = wave.sin * inverse[i];
+  for (int row = 0; row < rows; ++row) {
+    SinCos waves[width];
+    sincos_pi(phase[row], waves);
+#pragma GCC unroll 4
+    for (int column = 0; column < width; ++column) {
+      const int i = row * width + column;
+      values[i][0] = xsimd::select(squared[i] > Batch(least_square), waves[column].cos * inverse[i],
+                                   Batch(0.0));
+      values[i][1] = waves[column].sin * inverse[i];
+    }
   }
 }
 
 [[gnu::always_inline]] inline void green(const Batch (&point)[3], const double* source, double k,
                                          Batch (&value)[2]) {
   const Batch squared = squared_range(point, source);
-  green<1>(&squared, k, &value);
+  green<1, 1>(&squared, k, &value);
 }
 
 /// Adds the first `count` of the complex numbers to the pairs at `to`.
@@ -164,7 +172,7 @@ void add_reactions(const TestTriangle* tests, Count count, const double* sources
           Batch(u[0]) * offsets[q][0] + Batch(u[1]) * offsets[q][1] + Batch(u[2]) * offsets[q][2];
     }
     Batch values[9][2];
-    green<9>(squared, k, values);
+    green<3, 3>(squared, k, values);
     const Batch(*const g[3])[2] = {values, values + 3, values + 6};
 #pragma GCC unroll 2
     for (int part = 0; part < 2; ++part) {
@@ -186,13 +194,43 @@ void add_reactions(const TestTriangle* tests, Count count, const double* sources
         const Batch of_test =
             dot[i][0] * columns[0] + dot[i][1] * columns[1] + dot[i][2] * columns[2];
         const Batch shared = xsimd::fnma(Batch(2.0), of_test, common);
-        const Batch sign(part == 0 ? test->signs[i] : -test->signs[i]);
+        const Batch sign(test->signs[i]);
         for (int j = 0; j < 3; ++j) {
           const Batch value = xsimd::fma(dot[i][j], Batch(4.0) * total,
                                          xsimd::fnma(Batch(2.0), of_source[j], shared));
-          double* sum = sums + (6 * test->unknowns[i] + 2 * j + part) * lanes;
+          // j g = sine + j cosine.
+          double* sum = sums + (6 * test->unknowns[i] + 2 * j + 1 - part) * lanes;
           xsimd::fma(sign, value, load(sum)).store_unaligned(sum);
         }
+      }
+    }
+  }
+}
+
+void move_reactions(double* sums, Count rows, const SourceSide* sides) {
+  for (Count first = 0; first < 2 * rows; first += lanes) {
+    const Count count = 2 * rows - first;
+    for (Count j = 0; j < 3; ++j) {
+      alignas(64) double by_row[lanes][lanes];
+#pragma GCC unroll 8
+      for (Count i = 0; i < lanes; ++i) {
+        double* sum = sums + (3 * first + 6 * (i / 2) + 2 * j + i % 2) * lanes;
+        load(sum).store_unaligned(by_row[i]);
+        Batch(0.0).store_unaligned(sum);
+      }
+      alignas(64) double by_source[lanes * lanes];
+#pragma GCC unroll 1
+      for (Count t = 0; t < lanes; ++t) {
+        for (Count i = 0; i < lanes; ++i) by_source[t * lanes + i] = by_row[i][t];
+      }
+      for (Count t = 0; t < lanes; ++t) {
+        const SourceSide& side = sides[j * lanes + t];
+        if (side.column == nullptr) continue;
+        double* to = side.column + first;
+        __builtin_prefetch(to + 32);
+        Batch value = Batch(side.factor) * load(by_source + t * lanes);
+        if (!side.is_first) value += load_some(to, count);
+        store_some(to, value, count);
       }
     }
   }

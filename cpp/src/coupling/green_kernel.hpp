@@ -34,10 +34,23 @@ struct TestTriangle {
   double signs[3];
 };
 
-/// For one SIMD vector of source triangles, adds the means of [(r - v_i).(r' - v'_j) / 4 - 1 / k^2]
-/// g by three-point rules. Vector 3 q + c of `sources` is coordinate c of node q. Vectors 6 m + 2 j
-/// and the next of `sums` are the real and imaginary parts for unknown m and side j.
+/// For one SIMD vector of source triangles, adds the means of j [(r - v_i).(r' - v'_j) / 4 - 1 /
+/// k^2] g by three-point rules. Vector 3 q + c of `sources` is coordinate c of node q. Vectors 6 m
+/// + 2 j and the next of `sums` are the real and imaginary parts for unknown m and side j.
 APERTURA_KERNEL(void add_reactions(const TestTriangle* tests, Count count, const double* sources,
                                    double k, double* sums))
+
+/// What one side of a source triangle adds to a block.
+struct SourceSide {
+  /// Null if the side has no unknown.
+  double* column;
+  double factor;
+  /// The column holds nothing yet, not even zeros.
+  bool is_first;
+};
+
+/// Moves the sums of add_reactions() into the block, and leaves zeros. Side j of triangle t is
+/// `sides[j * lanes + t]`. The sums are padded to whole vectors of a column.
+APERTURA_KERNEL(void move_reactions(double* sums, Count rows, const SourceSide* sides))
 
 }  // namespace apertura::detail

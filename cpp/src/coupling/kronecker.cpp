@@ -3,8 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "numerics/blas.hpp"
-#include "numerics/parallel.hpp"
+#include "coupling/matrices.hpp"
 #include "radiation/require.hpp"
 
 namespace apertura::coupling {
@@ -59,21 +58,20 @@ KroneckerFactors::KroneckerFactors(ComplexVector isolated, ComplexMatrix row, Co
 ComplexMatrix KroneckerFactors::currents(const ComplexVector& weights) const {
   std::vector<Index> all(isolated_.size());
   std::iota(all.begin(), all.end(), 0);
-  return currents(weights, all);
+  return currents_of(weights, all);
 }
 
-ComplexMatrix KroneckerFactors::currents(const ComplexVector& weights,
-                                         const std::vector<Index>& unknowns) const {
+ComplexMatrix KroneckerFactors::currents_of(const ComplexVector& weights,
+                                            const std::vector<Index>& unknowns) const {
   detail::require_port_count(weights.size(), nx() * ny());
   detail::require_finite("weights", weights);
   const auto count = static_cast<Index>(unknowns.size());
-  detail::require_room_for_fields(count, weights.size());
+  detail::require_memory(detail::bytes_of(count, weights.size()), "the predicted currents");
   const auto table = ComplexMatrix::Map(weights.data(), ny(), nx());
   ComplexMatrix result(count, weights.size());
   detail::parallel_for(count, 1 + 4096 / weights.size(), [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) {
       const Index m = unknowns[i];
-      if (m < 0 || m >= isolated_.size()) detail::fail("unknown ", m, " does not exist");
       const ComplexMatrix along_x =
           detail::product(Op::none, table, Op::none, of_unknown(row_change_, m));
       ComplexMatrix sum = isolated_[m] * table + along_x;
@@ -89,9 +87,6 @@ ComplexMatrix KroneckerFactors::port_fields(const ComplexMatrix& patterns,
                                             const ComplexVector& x_phases,
                                             const ComplexVector& y_phases) const {
   const Index unknowns = isolated_.size();
-  if (patterns.rows() != unknowns || x_phases.size() != nx() || y_phases.size() != ny()) {
-    detail::fail("port_fields needs ", unknowns, " patterns, and ", nx(), " and ", ny(), " phases");
-  }
   // With U and V the changes summed along their lines, an unknown gives port (k, l) the factor
   // (J0 x_k + U_k) y_l + (x_k + U_k / J0) V_l.
   const ComplexMatrix u = detail::product(Op::none, row_change_, Op::none, x_phases);

@@ -46,10 +46,11 @@ ComplexMatrix solve_line(const Structure& array, const Positions& offsets) {
                                   : line->elements() * line->unknowns() <= 800
                                       ? solve_full(line)
                                       : solve_reduced(line, options.tol, Timing::on_demand);
-  const ComplexMatrix solved =
-      response->coefficients(ComplexMatrix::Identity(line->ports(), line->ports()));
+  const ComplexMatrix solved = response->coefficients(identity_matrix(line->ports()));
   return response->basis().size() > 0 ? for_each_element(response->basis(), solved) : solved;
 }
+
+}  // namespace
 
 class KroneckerResponse final : public Response {
  public:
@@ -112,7 +113,7 @@ class KroneckerResponse final : public Response {
       ComplexVector weights(structure().elements());
       for (Index p = 0; p < ports; ++p) {
         for (Index e = 0; e < weights.size(); ++e) weights[sites_[e]] = incident(e * ports + p, j);
-        const ComplexMatrix part = unknowns != nullptr ? factors_[p].currents(weights, *unknowns)
+        const ComplexMatrix part = unknowns != nullptr ? factors_[p].currents_of(weights, *unknowns)
                                                        : factors_[p].currents(weights);
         sum = p == 0 ? part : sum + part;
       }
@@ -153,8 +154,6 @@ class KroneckerResponse final : public Response {
   /// ix * ny + iy of each element.
   std::vector<Index> sites_;
 };
-
-}  // namespace
 
 SharedResponse kronecker_response(const SharedStructure& structure,
                                   std::vector<KroneckerFactors> factors) {

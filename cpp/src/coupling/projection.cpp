@@ -52,19 +52,24 @@ bool Projection::extend(const ComplexMatrix& candidates) {
   const auto count = static_cast<Index>(neighbours_.size());
   const double to_keep = bytes_of(unknowns, unknowns * count);
   const bool keeps = to_keep < 1e9;
-  require_memory(bytes_of(unknowns, 2 * added * count + thread_count() * unknowns) +
+  const bool is_large = unknowns > large_block;
+  const Index at_once = std::min<Index>(count, is_large ? 1 : thread_count());
+  require_memory(bytes_of(unknowns, 2 * added * count + at_once * unknowns) +
                      (keeps && known == 0 ? to_keep : 0),
                  text("coupling ", count, " pairs of close elements"));
   const SerialBlas serial;
-  parallel_for(count, 1, [&](Index index, Index) {
-    Neighbour& neighbour = neighbours_[index];
-    if (neighbour.impedance.size() == 0) neighbour.impedance = structure_.impedance(neighbour.link);
+  const auto update = [&](Neighbour& neighbour) {
+    if (neighbour.impedance.size() == 0)
+      structure_.add_coupling(neighbour.link, neighbour.impedance);
     for (const int side : {0, 1}) {
       neighbour.voltages[side].conservativeResize(unknowns, basis_.cols());
       gemm(side == 0 ? Op::none : Op::transpose, neighbour.impedance, Op::none,
            basis_.rightCols(added), neighbour.voltages[side].rightCols(added));
     }
     if (!keeps) neighbour.impedance = ComplexMatrix();
+  };
+  parallel_for(count, is_large ? count : 1, [&](Index begin, Index end) {
+    for (Index index = begin; index < end; ++index) update(neighbours_[index]);
   });
   return true;
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "radiation/require.hpp"
+#include "numerics/check.hpp"
 
 namespace apertura::detail {
 
@@ -33,8 +33,8 @@ Fields Response::port_fields(const Directions& directions) const {
     return Radiator(structure(), basis_).fields(directions, port_currents()->coefficients, 0);
   }
   const Index ports = structure().ports();
-  require_room_for_fields(ports, ports);
-  return fields(directions, ComplexMatrix::Identity(ports, ports), 0);
+  require_memory(bytes_of(ports, ports), text("driving each of ", ports, " ports"));
+  return fields(directions, identity_matrix(ports), 0);
 }
 
 }  // namespace apertura::detail

@@ -39,32 +39,32 @@ class Solved final : public CoupledArray {
   }
 
   ComplexMatrix s() const override {
-    return model_->s.get([&] {
-      detail::require_memory(detail::bytes_of(port_count(), 4 * port_count()),
-                             detail::text("a scattering matrix of ", port_count(), " ports"));
-      response().expect_all_ports();
-      return reflect(ComplexMatrix::Identity(port_count(), port_count()));
-    });
+    require_square("a scattering matrix", 1);
+    return detail::evaluated(scattering());
   }
 
   ComplexMatrix z() const override {
     // With R = Re z0, the terminated ports have the impedance Z + z0 = 2 sqrt(R) (1 - S)^-1
     // sqrt(R).
+    require_square("an impedance matrix", 2);
     const ComplexVector references = reference_impedances();
-    const RealVector roots = references.real().cwiseSqrt();
-    ComplexMatrix rest = -s();
-    rest.diagonal().array() += 1;
-    ComplexMatrix impedance = (2 * roots).cast<Complex>().asDiagonal();
-    detail::Lu(std::move(rest)).solve_in_place(impedance);
-    impedance.array().colwise() *= roots.array().cast<Complex>();
+    const ComplexVector roots = references.real().cwiseSqrt();
+    const auto unit = ComplexMatrix::Identity(port_count(), port_count());
+    const detail::Lu rest(detail::evaluated(unit - scattering()));
+    ComplexMatrix impedance = detail::identity_matrix(port_count());
+    impedance.diagonal() = 2 * roots;
+    rest.solve_in_place(impedance);
+    impedance.array().colwise() *= roots.array();
     impedance.diagonal() -= references;
     return impedance;
   }
 
   ComplexMatrix currents() const override {
+    detail::require_memory(
+        detail::bytes_of(structure().unknowns(), structure().elements()),
+        detail::text("holding the currents of ", structure().elements(), " elements"));
     const auto runs = detail::in_columns_of(basis_size(), coefficients());
-    if (response().basis().size() == 0) return runs;
-    detail::require_room_for_fields(structure().unknowns(), structure().elements());
+    if (response().basis().size() == 0) return detail::evaluated(runs);
     return detail::product(detail::Op::none, response().basis(), detail::Op::none, runs);
   }
 
@@ -75,20 +75,25 @@ class Solved final : public CoupledArray {
   ComplexMatrix current_density() const override {
     const detail::Surface& surface = structure().surface;
     const auto count = static_cast<Index>(surface.triangles().size());
+    const Index elements = structure().elements();
+    detail::require_memory(detail::bytes_of(3 * count + surface.unknowns(), elements),
+                           detail::text("the current density of ", elements, " elements"));
     const ComplexMatrix amperes = currents();
-    detail::require_room_for_fields(3 * count, amperes.cols());
-    ComplexMatrix density = ComplexMatrix::Zero(count * amperes.cols(), 3);
-    for (Index side = 0; side < 3 * count; ++side) {
-      const detail::Share& share = surface.shares()[side];
-      if (share.unknown < 0) continue;
-      const detail::Triangle& triangle = surface.triangles()[side / 3];
-      const Vector3 shape = share.sign * (triangle.centroid() - triangle.corners[side % 3]) /
-                            triangle.normal().norm();
-      for (Index e = 0; e < amperes.cols(); ++e) {
-        const Vector3 turned = structure().placement.pose(e).rotation * shape;
-        density.row(e * count + side / 3) += amperes(share.unknown, e) * turned.transpose();
+    ComplexMatrix density(count * elements, 3);
+    detail::parallel_for(elements, 1 + 4096 / count, [&](Index begin, Index end) {
+      density.middleRows(begin * count, (end - begin) * count).setZero();
+      for (Index side = 0; side < 3 * count; ++side) {
+        const detail::Share& share = surface.shares()[side];
+        if (share.unknown < 0) continue;
+        const detail::Triangle& triangle = surface.triangles()[side / 3];
+        const Vector3 shape = share.sign * (triangle.centroid() - triangle.corners[side % 3]) /
+                              triangle.normal().norm();
+        for (Index e = begin; e < end; ++e) {
+          const Vector3 turned = structure().placement.pose(e).rotation * shape;
+          density.row(e * count + side / 3) += amperes(share.unknown, e) * turned.transpose();
+        }
       }
-    }
+    });
     return density;
   }
 
@@ -136,8 +141,9 @@ class Solved final : public CoupledArray {
 
   Fields port_fields(const Directions& directions) const override {
     detail::require_room_for_fields(directions.size(), port_count());
-    if (directions.size() == 0)
+    if (directions.size() == 0) {
       return {ComplexMatrix(0, port_count()), ComplexMatrix(0, port_count())};
+    }
     response().expect_all_ports();
     return response().port_fields(directions);
   }
@@ -158,7 +164,7 @@ class Solved final : public CoupledArray {
     detail::require_finite("weights", incident);
     if (incident.cols() == 0) return incident;
     if (incident.cols() < port_count() && port_currents() == nullptr) return reflect(incident);
-    return detail::product(detail::Op::none, s(), detail::Op::none, incident);
+    return detail::product(detail::Op::none, scattering(), detail::Op::none, incident);
   }
 
   ComplexVector reference_impedances() const override {
@@ -176,7 +182,23 @@ class Solved final : public CoupledArray {
   /// b = a - sqrt(Re z0) I.
   ComplexMatrix reflect(const ComplexMatrix& incident) const {
     const RealVector roots = reference_impedances().real().cwiseSqrt();
-    return incident - roots.asDiagonal() * response().gap_currents(incident);
+    const ComplexMatrix currents = response().gap_currents(incident);
+    return detail::evaluated(incident - currents.cwiseProduct(roots.replicate(1, incident.cols())));
+  }
+
+  /// Refuses so many matrices over the ports, with those that finding S takes if it is not known.
+  void require_square(const char* name, Index count) const {
+    if (model_->s.peek() == nullptr) count = std::max<Index>(count, 4);
+    detail::require_memory(detail::bytes_of(port_count(), count * port_count()),
+                           detail::text(name, " of ", port_count(), " ports"));
+  }
+
+  const ComplexMatrix& scattering() const {
+    return model_->s.get([&] {
+      require_square("a scattering matrix", 1);
+      response().expect_all_ports();
+      return reflect(detail::identity_matrix(port_count()));
+    });
   }
 
   std::shared_ptr<Multiport> reweighted(ComplexVector weights) const override {

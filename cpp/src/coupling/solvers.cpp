@@ -60,8 +60,7 @@ class OnDemandResponse final : public Response {
     const Index ports = structure().ports();
     if (bytes_of(equations_.system->size(), ports) > 1e9) return;
     kept_.get([&] {
-      return coupling::PortCurrents{basis(), coefficients(ComplexMatrix::Identity(ports, ports)),
-                                    error_};
+      return coupling::PortCurrents{basis(), coefficients(identity_matrix(ports)), error_};
     });
   }
 
@@ -82,7 +81,7 @@ SharedResponse respond(const SharedStructure& structure, ComplexMatrix basis, Eq
     return std::make_shared<OnDemandResponse>(structure, std::move(basis), std::move(equations),
                                               error);
   }
-  ComplexMatrix coefficients = equations.solve(*structure, ComplexMatrix::Identity(ports, ports));
+  ComplexMatrix coefficients = equations.solve(*structure, identity_matrix(ports));
   return stored_response(structure, {std::move(basis), std::move(coefficients), error});
 }
 
@@ -90,7 +89,7 @@ SharedResponse respond(const SharedStructure& structure, ComplexMatrix basis, Eq
 ComplexMatrix probe_waves(const Structure& structure, unsigned round) {
   const Index ports = structure.ports();
   const Index count = std::max<Index>(4, 96 / structure.elements());
-  if (count >= ports) return ComplexMatrix::Identity(ports, ports);
+  if (count >= ports) return identity_matrix(ports);
   return random_phases(ports, count, round);
 }
 
@@ -214,10 +213,11 @@ SharedResponse solve_full(const SharedStructure& structure) {
   const Placement& placement = structure->placement;
   const ComplexMatrix own = structure->own_impedance();
   const auto fill = [&](Index link, const BlockSystem::Store& store) {
-    const ComplexMatrix block = structure->impedance(link);
-    if (placement.reverse(link) == link) return store(link, own + block);
+    const Index reverse = placement.reverse(link);
+    ComplexMatrix block = reverse == link ? evaluated(own) : ComplexMatrix();
+    structure->add_coupling(link, block);
     store(link, block);
-    store(placement.reverse(link), block.transpose());
+    if (reverse != link) store(reverse, evaluated(block.transpose()));
   };
   // The error of the currents is up to a hundred times the plain residual.
   const double tol = std::min(1e-8, 1e-3 * structure->options.tol);

@@ -95,7 +95,7 @@ Structure::Structure(coupling::Element element_, Positions positions_, double fr
       surface(element, pose_over_ground(element, placement, options.ground)),
       z0(port_impedances(options.z0, surface.port_gaps().cols())),
       feeds((surface.port_gaps() * (2 * z0.real().cwiseSqrt()).asDiagonal()).cast<Complex>()) {
-  require_memory(bytes_of(unknowns(), (placement.level_count() + 2) * unknowns()),
+  require_memory(bytes_of(unknowns(), (placement.level_count() + 1) * unknowns()),
                  text("an element of ", unknowns(), " unknowns"));
   check_ground();
 }
@@ -157,19 +157,17 @@ void Structure::review_mesh() const {
   }
 }
 
-ComplexMatrix Structure::impedance(Index link) const {
+void Structure::add_coupling(Index link, ComplexMatrix& block) const {
   const auto [test, source, level] = placement[link];
   const bool is_self = placement.reverse(link) == link;
-  ComplexMatrix block = ComplexMatrix::Zero(unknowns(), unknowns());
   if (!is_self) add_impedance(surface, source.seen_from(test), k(), 1, false, block);
   if (options.ground) {
     add_impedance(surface, source.image().seen_from(test), k(), -1, is_self, block);
   }
-  return block;
 }
 
 ComplexMatrix Structure::own_impedance() const {
-  ComplexMatrix block = ComplexMatrix::Zero(unknowns(), unknowns());
+  ComplexMatrix block;
   add_impedance(surface, Pose(), k(), 1, true, block);
   for (Index p = 0; p < element_ports(); ++p) add_load(surface.port_gaps().col(p), z0[p], block);
   for (Index i = 0; i < surface.load_gaps().cols(); ++i) {
@@ -179,22 +177,18 @@ ComplexMatrix Structure::own_impedance() const {
 }
 
 std::vector<Lu> Structure::factor_levels() const {
-  const ComplexMatrix own = own_impedance();
+  ComplexMatrix own = own_impedance();
   std::vector<Lu> levels;
-  for (Index level = 0; level < placement.level_count(); ++level) {
+  const auto factor = [&](Index level, ComplexMatrix block) {
     checkpoint();
     const Index leader = placement.level_leader(level);
-    levels.emplace_back(own + impedance(placement.link_between(leader, leader)));
-  }
+    add_coupling(placement.link_between(leader, leader), block);
+    levels.emplace_back(std::move(block));
+  };
+  const Index last = placement.level_count() - 1;
+  for (Index level = 0; level < last; ++level) factor(level, evaluated(own));
+  factor(last, std::move(own));
   return levels;
-}
-
-ComplexMatrix for_each_element(const ComplexMatrix& block, const ComplexMatrix& columns) {
-  const Index runs = columns.rows() / block.cols();
-  ComplexMatrix result(block.rows() * runs, columns.cols());
-  auto target = ComplexMatrix::Map(result.data(), block.rows(), runs * columns.cols());
-  gemm(Op::none, block, Op::none, in_columns_of(block.cols(), columns), target);
-  return result;
 }
 
 }  // namespace apertura::detail

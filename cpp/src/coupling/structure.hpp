@@ -2,8 +2,8 @@
 #pragma once
 
 #include "apertura/coupling/solve.hpp"
+#include "coupling/matrices.hpp"
 #include "coupling/placement.hpp"
-#include "numerics/blas.hpp"
 
 namespace apertura::detail {
 
@@ -37,26 +37,14 @@ class Structure {
 
   /// Of one element in free space, with its loads and terminations.
   ComplexMatrix own_impedance() const;
-  /// Between two elements; for an element with itself, what its image adds to own_impedance().
-  ComplexMatrix impedance(Index link) const;
+  /// Adds the impedance between two elements, or for one element that of its image alone. An empty
+  /// block counts as zero.
+  void add_coupling(Index link, ComplexMatrix& block) const;
   /// The factors of each level's own impedance.
   std::vector<Lu> factor_levels() const;
 
  private:
   void check_ground() const;
 };
-
-/// `block` applied to each element's run of rows in `columns`.
-ComplexMatrix for_each_element(const ComplexMatrix& block, const ComplexMatrix& columns);
-
-/// The same numbers, in columns of another length.
-inline auto in_columns_of(Index rows, const ComplexMatrix& matrix) {
-  return ComplexMatrix::Map(matrix.data(), rows, matrix.size() / rows);
-}
-
-/// The bytes of a complex matrix.
-inline double bytes_of(Index rows, Index columns) {
-  return 16 * static_cast<double>(rows) * static_cast<double>(columns);
-}
 
 }  // namespace apertura::detail

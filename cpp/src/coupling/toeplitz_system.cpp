@@ -2,19 +2,11 @@
 
 #include <cmath>
 
-#include "coupling/structure.hpp"
+#include "coupling/matrices.hpp"
 #include "numerics/parallel.hpp"
 
 namespace apertura::detail {
 namespace {
-
-/// Fresh pages are slow to touch, so the threads share that too.
-ComplexMatrix zero_grid(Index rows, Index columns) {
-  ComplexMatrix grid(rows, columns);
-  parallel_for(columns, 1 + 65536 / rows,
-               [&](Index begin, Index end) { grid.middleCols(begin, end - begin).setZero(); });
-  return grid;
-}
 
 /// With large blocks the products outweigh the transforms, and padding does not pay.
 std::array<Index, 2> padded_sizes(const Lattice& lattice, Index block_size) {
@@ -26,7 +18,7 @@ std::array<Index, 2> padded_sizes(const Lattice& lattice, Index block_size) {
 }  // namespace
 
 ToeplitzSystem::Circulant::Circulant(std::array<Index, 2> sizes, Index block_size)
-    : sizes(sizes), blocks(zero_grid(block_size, block_size * points())) {}
+    : sizes(sizes), blocks(evaluated(ComplexMatrix::Zero(block_size, block_size * points()))) {}
 
 Index ToeplitzSystem::Circulant::column_at(Index x, Index y) const {
   return ((x + sizes[0]) % sizes[0] * sizes[1] + (y + sizes[1]) % sizes[1]) * blocks.rows();
@@ -76,7 +68,7 @@ ToeplitzSystem::ToeplitzSystem(const Placement& placement, Index block_size, con
 
 ComplexMatrix ToeplitzSystem::convolve(const Circulant& circulant, const ComplexMatrix& x) const {
   const Index width = x.cols();
-  ComplexMatrix grid = zero_grid(block_size_, width * circulant.points());
+  ComplexMatrix grid = evaluated(ComplexMatrix::Zero(block_size_, width * circulant.points()));
   const auto cell = [&](Index element) {
     const auto site = lattice_.indices.row(element);
     return grid.middleCols((site[0] * circulant.sizes[1] + site[1]) * width, width);
@@ -102,7 +94,7 @@ double ToeplitzSystem::step_cost() const {
 }
 
 ComplexMatrix ToeplitzSystem::dense() const {
-  ComplexMatrix blocks = padded_.blocks;
+  ComplexMatrix blocks = evaluated(padded_.blocks);
   padded_.transform(blocks, padded_.sizes[0], Sign::plus);
   ComplexMatrix matrix(size(), size());
   parallel_for(elements_, 1, [&](Index source, Index) {

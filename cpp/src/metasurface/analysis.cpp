@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "apertura/core/errors.hpp"
+#include "metasurface/dense.hpp"
 #include "metasurface/emission.hpp"
-#include "metasurface/system.hpp"
+#include "metasurface/survey.hpp"
 #include "numerics/check.hpp"
-#include "numerics/fft.hpp"
 #include "numerics/parallel.hpp"
 
 namespace apertura::metasurface {
@@ -16,50 +16,13 @@ namespace {
 constexpr double growth = 1.4;
 constexpr int most_enlargements = 5;
 
-/// What a few rings of samples tell about a sheet.
-struct Survey {
-  explicit Survey(const Sheet& sheet) {
-    const Slab slab(sheet.aperture());
-    constexpr Index rings = 37;
-    const Index angles = detail::fast_length(static_cast<Index>(8 * slab.k) + 32);
-    RealVector rho(rings * angles);
-    RealVector phi(rho.size());
-    for (Index i = 0; i < rho.size(); ++i) {
-      const Index ring = i / angles;  // of equal areas
-      rho[i] = sheet.aperture().radius() * std::sqrt((static_cast<double>(ring) + 0.5) / rings);
-      phi[i] = 360 * static_cast<double>(i % angles) / static_cast<double>(angles);
-    }
-    const Reactance x = sheet.reactance(rho, phi);
-    mean = x.rho_rho.mean() / free_space_impedance;
-    if (!(mean * slab.reactance > 0)) {
-      detail::fail("the sheet's X_rho_rho averages ", x.rho_rho.mean(), " ohms, so it does not ",
-                   "guide the surface wave of an aperture whose mean_reactance is ",
-                   sheet.aperture().mean_reactance().rho_rho, "; reactance must return the whole ",
-                   "reactance in ohms, not its modulation");
-    }
-    RealVector energy = RealVector::Zero(angles / 2 + 1);
-    for (const RealVector* component : {&x.rho_rho, &x.rho_phi, &x.phi_phi}) {
-      ComplexVector values = component->array() - component->mean();
-      detail::fft(values.data(), {angles, 1, rings, angles}, detail::Sign::minus);
-      for (Index i = 0; i < values.size(); ++i) {
-        energy[std::min(i % angles, angles - i % angles)] += std::norm(values[i]);
-      }
-    }
-    // The floor keeps rounding noise from counting as a modulation.
-    const double uniform = static_cast<double>(angles) * x.rho_rho.squaredNorm();
-    double spare = 1e-3 * energy.sum() + 1e-20 * uniform;
-    harmonics = energy.size() - 1;
-    while (harmonics > 0 && (spare -= energy[harmonics]) > 0) --harmonics;
-  }
-
-  /// Of X_rho_rho.
-  double mean;
-  /// All but a thousandth of the modulation lies in the harmonics up to this.
-  Index harmonics;
-};
-
 Index scaled(Index count, double factor) {
   return static_cast<Index>(std::ceil(static_cast<double>(count) * factor));
+}
+
+BasisSize coarser(BasisSize size) {
+  return {scaled(size.radial - 1, 1 / growth),
+          static_cast<Index>(static_cast<double>(size.harmonics) / growth)};
 }
 
 /// The sheet, solved on one basis.
@@ -175,26 +138,22 @@ std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& 
   }
   if (options.basis) require_basis("basis", *options.basis);
   const auto ports = static_cast<Index>(feeds.size());
-  Slab nominal(sheet.aperture());
   const auto require_room = [&](BasisSize size) {
     detail::require_memory(System::bytes(size, ports), "the analysis of this metasurface");
+    if (options.method == Method::dense) require_dense_room(size);
   };
-  require_room(options.basis.value_or(finer(first_basis(nominal, dipoles, 0))));
+  // First for a uniform sheet, since even the survey of a huge one takes long.
+  require_room(options.basis.value_or(finer(first_basis(Slab(sheet.aperture()), dipoles, 0))));
   const Survey survey(sheet);
-  nominal.reactance = survey.mean;
-  BasisSize size = first.value_or(first_basis(nominal, dipoles, survey.harmonics));
-  if (options.basis) {
-    size = {std::max<Index>(1, scaled(options.basis->radial - 1, 1 / growth)),
-            static_cast<Index>(static_cast<double>(options.basis->harmonics) / growth)};
-  }
+  BasisSize size = options.basis
+                       ? coarser(*options.basis)
+                       : first.value_or(first_basis(survey.slab(), dipoles, survey.harmonics()));
   require_room(options.basis.value_or(finer(size)));
-  if (options.method == Method::dense)
-    require_dense_room(CurrentBasis(options.basis.value_or(finer(size))));
 
   const Iteration rough{std::min(1e-3, options.tol / 50), options.max_iterations};
   std::optional<Result> coarse;
   for (int enlargements = 0;; ++enlargements) {
-    Level level(sheet, dipoles, size, survey.mean);
+    Level level(sheet, dipoles, size, survey.slab().reactance);
     const System& system = level.system;
     for (Index port = 0; coarse && port < ports; ++port) {
       level.currents.col(port) = system.basis.convert(coarse->basis, coarse->currents.col(port));
@@ -202,7 +161,7 @@ std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& 
     bool is_last = coarse && (options.basis || enlargements == most_enlargements);
     const auto finish = [&] {
       if (options.method == Method::dense) {
-        level.currents = system.solve_dense(level.load);
+        level.currents = solve_dense(system, level.load);
       } else {
         level.iterate({level.final_residual(), options.max_iterations});
       }
@@ -213,7 +172,9 @@ std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& 
                   system.impedances(level.currents).diagonal().real()};
     size = options.basis.value_or(finer(size));
     if (coarse) {
-      const double estimate = change(system, *coarse, result);
+      const BasisSize shape = system.basis.shape();
+      const double estimate =
+          std::max(change(system, *coarse, result), survey.unresolved(shape, dipoles));
       try {
         if (!is_last && estimate > options.tol) require_room(size);
       } catch (const MemoryLimitError&) {
@@ -221,7 +182,6 @@ std::shared_ptr<Solved> solve_from(const Sheet& sheet, const std::vector<Feed>& 
       }
       if (is_last || estimate <= options.tol) {
         if (!is_finished) finish();
-        const BasisSize shape = system.basis.shape();
         if (!(estimate <= options.tol)) {
           detail::warn(detail::text(
               "the metasurface's far field has an estimated error of ", estimate, " on the basis (",

@@ -8,6 +8,12 @@
 
 namespace apertura::metasurface {
 
+double radial_count(BasisSize size, Index order) {
+  // From the phase of the Debye expansion of J_order at the cutoff.
+  const double ratio = std::min(1.0, static_cast<double>(order) / cutoff(size));
+  return cutoff(size) / pi * (std::sqrt(1 - ratio * ratio) - ratio * std::acos(ratio));
+}
+
 void require_basis(const char* name, BasisSize size) {
   constexpr Index most = 5000;
   if (size.radial < 2 || size.harmonics < 0 || size.radial > most || size.harmonics > most) {
@@ -79,6 +85,7 @@ ComplexMatrix RadialFunctions::transforms(Index order, const ComplexVector& q,
 Expansion scalar_expansion(BasisSize size, Index symmetry) {
   Expansion field{RadialFunctions(size.harmonics + 1, cutoff(size))};
   field.harmonics = (field.radial.orders() - 1) / symmetry * symmetry;
+  field.symmetry = symmetry;
   field.runs.resize(field.radial.orders());
   for (Index n = -field.harmonics; n <= field.harmonics; n += symmetry) {
     field.runs[std::abs(n)].push_back({field.size, 0, n, 1});

@@ -14,6 +14,9 @@ inline double order_sign(Index n) { return n < 0 && n % 2 != 0 ? -1 : 1; }
 /// No function of a basis of this size has a larger radial wavenumber.
 inline double cutoff(BasisSize size) { return pi * (static_cast<double>(size.radial) + 0.25); }
 
+/// About how many functions of this order the basis has, without finding their zeros.
+double radial_count(BasisSize size, Index order);
+
 /// Refuses a size that is not positive or is absurdly large.
 void require_basis(const char* name, BasisSize size);
 void require_symmetry(Index symmetry);
@@ -56,6 +59,8 @@ struct Expansion {
   RadialFunctions radial;
   Index components = 1;
   Index harmonics = 0;
+  /// The harmonics are its multiples.
+  Index symmetry = 1;
   /// The number of coefficients.
   Index size = 0;
   /// For each radial order, the one to four runs that use it.

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "metasurface/inversion.hpp"
 #include "metasurface/modulation.hpp"
 #include "metasurface/series.hpp"
 #include "numerics/blas.hpp"
-#include "numerics/parallel.hpp"
 
 namespace apertura::metasurface {
 namespace {
@@ -58,13 +58,11 @@ Problem::Problem(const Aperture& aperture, const BeamPlan& plan, const Synthesis
               options.symmetry),
       expansion_(scalar_expansion(options.modulation_basis.value_or(size), options.symmetry)),
       transform_(expansion_, system_.grid),
+      split_((aperture.mean_reactance().rho_rho - aperture.mean_reactance().phi_phi) /
+             (2 * free_space_impedance)),
       radiated_(Rings::radiated(system_.slab)),
       currents_(system_.feeds.size()),
       adjoints_(system_.feeds.size()) {
-  const MeanReactance mean = aperture.mean_reactance();
-  const double split = (mean.rho_rho - mean.phi_phi) / (2 * free_space_impedance);
-  unmodulated_.isotropic.setConstant(system_.grid.radii.size(), system_.grid.angles, -split);
-  unmodulated_.anisotropic.setConstant(system_.grid.radii.size(), system_.grid.angles, split);
   for (std::size_t port = 0; port < currents_.size(); ++port) {
     feed_waves_.push_back(feed_waves(radiated_, system_, static_cast<Index>(port)));
   }
@@ -88,36 +86,15 @@ Modulation Problem::modulation(ComplexVector coefficients, bool saturating) cons
           std::move(coefficients)};
 }
 
-Load Problem::with_modulation(Load base, const ComplexMatrix& w) const {
-  if (options_.scalar) {
-    base.isotropic += w.real();
-  } else {
-    base.anisotropic += w;
-  }
-  return base;
+Load Problem::load_of(const ComplexMatrix& w) const {
+  ComplexMatrix isotropic = ComplexMatrix::Constant(w.rows(), w.cols(), -split_);
+  ComplexMatrix anisotropic = -isotropic;
+  (options_.scalar ? isotropic : anisotropic) += w;
+  return {Banded(isotropic), Banded(anisotropic)};
 }
 
-void Problem::add_sensitivity(const ComplexMatrix& left, const ComplexMatrix& right,
-                              ComplexMatrix& sum) const {
-  const Index radii = sum.rows();
-  // j conj(a) b, without the library's checks for infinities.
-  const auto turned = [](Complex a, Complex b) {
-    return Complex(a.imag() * b.real() - a.real() * b.imag(),
-                   a.real() * b.real() + a.imag() * b.imag());
-  };
-  detail::parallel_for(sum.cols(), 16, [&](Index begin, Index end) {
-    for (Index angle = begin; angle < end; ++angle) {
-      const Complex* l = left.col(angle).data();
-      const Complex* r = right.col(angle).data();
-      for (Index i = 0; i < radii; ++i) {
-        if (options_.scalar) {
-          sum(i, angle) += (turned(l[i], r[i]) + turned(l[radii + i], r[radii + i])).real();
-        } else {
-          sum(i, angle) += turned(l[radii + i], r[i]) + std::conj(turned(l[i], r[radii + i]));
-        }
-      }
-    }
-  });
+Load Problem::unmodulated_load() const {
+  return load_of(ComplexMatrix::Zero(system_.grid.radii.size(), system_.grid.angles));
 }
 
 double Problem::delivered_power(Index port, const ComplexVector& current) const {
@@ -172,16 +149,15 @@ double Problem::port_cost(Index port, ComplexVector* derivative) const {
 }
 
 double Problem::cost(const Modulation& modulation, ComplexVector* gradient, double tol) {
-  ComplexMatrix v;
-  transform_.to_grid(modulation.coefficients, v);
+  const PolarGrid& grid = system_.grid;
+  const ComplexMatrix v = transform_.to_grid(modulation.coefficients).matrix();
   ComplexMatrix shape(v.rows(), v.cols());
   for (Index i = 0; i < v.size(); ++i) shape(i) = bounded(modulation, v(i));
-  const Load load = with_modulation(unmodulated_, bound_ * shape);
+  const Load load = load_of(bound_ * shape);
   const CurrentBasis& basis = system_.basis;
   const auto beams = static_cast<double>(goals_.size());
-  ComplexMatrix by_w = ComplexMatrix::Zero(v.rows(), v.cols());
-  ComplexMatrix left;
-  ComplexMatrix right;
+  Banded sensitivity(grid.bands(), grid.angles);
+  sensitivity.set_zero();
   const double smoothing = modulation.saturating ? options_.smoothing / pi : 0;
   double sum = 0;
   for (Index port = 0; port < static_cast<Index>(currents_.size()); ++port) {
@@ -192,17 +168,21 @@ double Problem::cost(const Modulation& modulation, ComplexVector* gradient, doub
     if (gradient == nullptr) continue;
     // The sheet is reciprocal, so the adjoint problem is the same one for the conjugate field.
     system_.solve(load, basis.conjugate(derivative), {20 * tol, most_iterations}, adjoints_[port]);
-    system_.transform.to_grid(basis.conjugate(adjoints_[port]), left);
-    system_.transform.to_grid(currents_[port], right);
-    add_sensitivity(left, right, by_w);
+    const Banded left = system_.transform.to_grid(basis.conjugate(adjoints_[port]));
+    const Banded right = system_.transform.to_grid(currents_[port]);
+    grid.for_each_band(0, [&](Index band, double* /*room*/) {
+      APERTURA_DISPATCH(add_sensitivity)
+      (left.band(band), right.band(band), grid.angles, options_.scalar, sensitivity.band(band));
+    });
   }
   if (gradient != nullptr) {
+    ComplexMatrix by_w = sensitivity.matrix();
     for (Index i = 0; i < v.size(); ++i) {
       // With s = v / sqrt(1 + |v|^2): ds = sqrt(1 - |s|^2) (dv - s Re(conj(s) dv)).
       const Complex s = shape(i);
       by_w(i) = std::sqrt(1 - std::norm(s)) * (by_w(i) - s * (std::conj(s) * by_w(i)).real());
     }
-    *gradient = (-2 * bound_ / beams) * transform_.project(by_w) +
+    *gradient = (-2 * bound_ / beams) * transform_.project(Banded(by_w)) +
                 (2 * smoothing) * modulation.coefficients;
   }
   return sum / beams + smoothing * modulation.coefficients.squaredNorm();
@@ -218,10 +198,11 @@ double Problem::conversion_efficiency() const {
 }
 
 std::vector<ComplexVector> Problem::unmodulated_currents() const {
+  const Load load = unmodulated_load();
   std::vector<ComplexVector> currents(currents_.size());
   for (Index port = 0; port < static_cast<Index>(currents.size()); ++port) {
-    system_.solve(unmodulated_, system_.slab_matrix.excitations().col(port),
-                  {1e-6, most_iterations}, currents[port]);
+    system_.solve(load, system_.slab_matrix.excitations().col(port), {1e-6, most_iterations},
+                  currents[port]);
   }
   return currents;
 }
@@ -242,65 +223,23 @@ std::vector<ComplexVector> Problem::with_visible_part(
 
 ComplexVector Problem::invert(const std::vector<ComplexVector>& guided, double amplitude,
                               int steps) const {
-  // For each feed, P(w) c = e - (G + j X + P(0)) c is real-linear in w. The stacked equations are
-  // solved in least squares by conjugate gradients, with the residuals held as coefficients.
-  const std::size_t ports = guided.size();
-  std::vector<ComplexMatrix> currents(ports);
-  std::vector<ComplexVector> residuals;
-  for (std::size_t i = 0; i < ports; ++i) {
-    const auto port = static_cast<Index>(i);
-    const double share = std::abs(delivered_power(port, guided[i])) /
+  // For each feed, P(w) c = e - (G + j X + P(0)) c is real-linear in w.
+  const Load unmodulated = unmodulated_load();
+  std::vector<ComplexVector> currents = guided;
+  std::vector<ComplexVector> fields;
+  for (Index port = 0; port < static_cast<Index>(guided.size()); ++port) {
+    const double share = std::abs(delivered_power(port, guided[port])) /
                          static_cast<double>(std::count(ports_.begin(), ports_.end(), port));
-    ComplexVector current = guided[i];
     for (const Goal& goal : goals_) {
-      if (goal.port == port) current += amplitude * std::sqrt(share) * goal.ideal_current;
+      if (goal.port == port) currents[port] += amplitude * std::sqrt(share) * goal.ideal_current;
     }
-    residuals.emplace_back(system_.slab_matrix.excitations().col(port) -
-                           system_.apply(unmodulated_, current));
-    system_.transform.to_grid(current, currents[i]);
+    fields.emplace_back(system_.slab_matrix.excitations().col(port) -
+                        system_.apply(unmodulated, currents[port]));
   }
-  ComplexMatrix field;
-  ComplexMatrix values;
-  const auto steepest = [&] {
-    field.setZero(system_.grid.radii.size(), system_.grid.angles);
-    for (std::size_t port = 0; port < ports; ++port) {
-      system_.transform.to_grid(residuals[port], values);
-      add_sensitivity(values, currents[port], field);
-    }
-    return transform_.project(field);
-  };
-  ComplexVector solution = ComplexVector::Zero(expansion_.size);
-  ComplexVector direction = steepest();
-  double slope = direction.squaredNorm();
-  const double enough = 1e-8 * slope;
-  Load load{RealMatrix::Zero(field.rows(), field.cols()),
-            ComplexMatrix::Zero(field.rows(), field.cols())};
-  std::vector<ComplexVector> images(ports);
-  for (int step = 0; step < steps && slope > enough; ++step) {
-    transform_.to_grid(direction, options_.scalar ? field : load.anisotropic);
-    if (options_.scalar) load.isotropic = field.real();
-    double curvature = 0;
-    for (std::size_t port = 0; port < ports; ++port) {
-      values = currents[port];
-      apply_load(load, values);
-      images[port] = system_.transform.project(values);
-      curvature += images[port].squaredNorm();
-    }
-    solution += slope / curvature * direction;
-    for (std::size_t port = 0; port < ports; ++port)
-      residuals[port] -= slope / curvature * images[port];
-    const ComplexVector descent = steepest();
-    direction = descent + descent.squaredNorm() / slope * direction;
-    slope = descent.squaredNorm();
-  }
-  transform_.to_grid(solution, field);
-  const double largest = std::sqrt(field.cwiseAbs2().maxCoeff());
+  const ComplexVector solution =
+      fit_modulation(system_, transform_, options_.scalar, currents, fields, steps);
+  const double largest = std::sqrt(transform_.to_grid(solution).matrix().cwiseAbs2().maxCoeff());
   return largest > 0 ? solution * (1 / largest) : solution;
-}
-
-double Problem::inversion_table_entries() const {
-  return 2 * (transform_.table_entries() +
-              static_cast<double>(currents_.size()) * system_.transform.table_entries());
 }
 
 double merit_db(double cost) { return 10 * std::log10(2 * pi * std::exp(-cost)); }

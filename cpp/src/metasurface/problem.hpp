@@ -1,8 +1,8 @@
 // The design problem on one basis: the direct inversion, and the cost with its gradient.
 #pragma once
 
+#include "metasurface/plan.hpp"
 #include "metasurface/system.hpp"
-#include "metasurface/target.hpp"
 
 namespace apertura::metasurface {
 
@@ -36,9 +36,7 @@ class Problem {
   /// Later steps raise peaks where the guided current is weak, so few are taken.
   ComplexVector invert(const std::vector<ComplexVector>& guided, double amplitude, int steps) const;
 
-  /// The numbers that one step of invert() reads from the radial tables.
-  double inversion_table_entries() const;
-
+  const GridTransform& modulation_transform() const { return transform_; }
   const System& system() const { return system_; }
 
  private:
@@ -53,11 +51,9 @@ class Problem {
     ComplexVector ideal_current;
   };
 
-  /// P for the field w, added to a base.
-  Load with_modulation(Load base, const ComplexMatrix& w) const;
-  /// Adds the gradient by w of Re <left, P(w) right> to `sum`, all on the grid.
-  void add_sensitivity(const ComplexMatrix& left, const ComplexMatrix& right,
-                       ComplexMatrix& sum) const;
+  /// P for the field w.
+  Load load_of(const ComplexMatrix& w) const;
+  Load unmodulated_load() const;
   double delivered_power(Index port, const ComplexVector& current) const;
   /// One feed's share of the cost, and its derivative by the conjugate current.
   double port_cost(Index port, ComplexVector* derivative) const;
@@ -70,7 +66,8 @@ class Problem {
   System system_;
   Expansion expansion_;
   GridTransform transform_;
-  Load unmodulated_;
+  /// Half of X_rho_rho - X_phi_phi in the mean.
+  double split_;
   Rings radiated_;
   std::vector<Harmonics> feed_waves_;
   std::vector<Goal> goals_;

@@ -5,63 +5,78 @@
 namespace apertura::detail::APERTURA_ISA {
 namespace {
 
-/// Vectors in a row of a tile. `lanes` rows are summed at a time, in eight registers.
-constexpr Count parts = tile_size / lanes;
 constexpr Count tile_area = tile_size * tile_size;
+/// The numbers in a row of coefficients, and the vectors that they fill.
+constexpr Count planes = 2 * most_runs;
+constexpr Count parts = planes / lanes;
 /// Values by which reading runs ahead: the hardware's own prefetch stops at every page.
 constexpr Count lookahead = 512;
 
-/// sums[i] += matrix[i * across + n * along] * row n of `in`, over the n of one tile.
-template <Count across, Count along>
-[[gnu::always_inline]] inline void add_tile(const double* matrix, const double* in,
-                                            Batch (&sums)[lanes][parts]) {
-#pragma GCC unroll 8
-  for (Count n = 0; n < tile_size; ++n) {
-    __builtin_prefetch(matrix + lookahead + n * tile_size);
-    for (Count p = 0; p < parts; ++p) {
-      const Batch row = load(in + n * tile_size + p * lanes);
-      for (Count i = 0; i < lanes; ++i) {
-        sums[i][p] = xsimd::fma(Batch(matrix[i * across + n * along]), row, sums[i][p]);
-      }
-    }
-  }
-}
-
-[[gnu::always_inline]] inline void store_rows(const Batch (&sums)[lanes][parts], double* out) {
-  for (Count i = 0; i < lanes; ++i) {
-    for (Count p = 0; p < parts; ++p) sums[i][p].store_unaligned(out + i * tile_size + p * lanes);
+/// The bands of a run lie far apart, so each is asked for in time.
+inline void prefetch_runs(const double* band, const RunPlaces& runs) {
+  for (Count run = 0; run < runs.count; ++run) {
+    __builtin_prefetch(band + runs.offsets[run]);
+    __builtin_prefetch(band + runs.offsets[run] + lanes);
   }
 }
 
 }  // namespace
 
-void tiled_product(const double* tiles, Count tile_rows, Count tile_columns, const double* in,
-                   double* out) {
-  for (Count row = 0; row < tile_rows * tile_size; row += lanes) {
-    const double* strip = tiles + row / tile_size * tile_columns * tile_area + row % tile_size;
-    Batch sums[lanes][parts];
-    for (auto& sum : sums) {
-      for (Batch& part : sum) part = Batch(0.0);
+void sum_radial(const RadialTable& table, const double* coefficients, const RunPlaces& runs,
+                double* harmonics) {
+  const double* entry = table.values;
+  for (Count band = 0; band < table.bands; ++band) {
+    double* to = harmonics + band * runs.stride;
+    prefetch_runs(to, runs);
+    Batch sums[planes];
+#pragma GCC unroll 8
+    for (Batch& sum : sums) sum = Batch(0.0);
+    for (Count m = table.firsts[band]; m < table.functions; ++m, entry += lanes) {
+      __builtin_prefetch(entry + lookahead);
+      const Batch values = load(entry);
+#pragma GCC unroll 8
+      for (Count p = 0; p < planes; ++p) {
+        sums[p] = xsimd::fma(values, Batch(coefficients[m * planes + p]), sums[p]);
+      }
     }
-    for (Count column = 0; column < tile_columns; ++column) {
-      add_tile<1, tile_size>(strip + column * tile_area, in + column * tile_area, sums);
+#pragma GCC unroll 8
+    for (Count p = 0; p < planes; ++p) {
+      if (p / 2 < runs.count) sums[p].store_unaligned(to + runs.offsets[p / 2] + p % 2 * lanes);
     }
-    store_rows(sums, out + row * tile_size);
   }
 }
 
-void add_tiled_transposed_product(const double* tiles, Count tile_rows, Count tile_columns,
-                                  const double* in, double* out) {
-  for (Count row = 0; row < tile_rows; ++row) {
-    const double* strip = tiles + row * tile_columns * tile_area;
-    for (Count first = 0; first < tile_columns * tile_area; first += lanes * tile_size) {
-      Batch sums[lanes][parts];
-      for (Count i = 0; i < lanes; ++i) {
-        for (Count p = 0; p < parts; ++p)
-          sums[i][p] = load(out + first + i * tile_size + p * lanes);
+void project_radial(const RadialTable& table, const double* harmonics, const RunPlaces& runs,
+                    double* coefficients) {
+  const Count functions = table.functions;
+  for (Count i = 0; i < functions * planes; ++i) coefficients[i] = 0;
+  alignas(64) double by_plane[planes][lanes] = {};
+  const double* entry = table.values;
+  for (Count band = 0; band < table.bands; ++band) {
+    const double* from = harmonics + band * runs.stride;
+    if (band + 2 < table.bands) prefetch_runs(from + 2 * runs.stride, runs);
+    if (table.firsts[band] == functions) continue;
+    for (Count p = 0; p < 2 * runs.count; ++p) {
+      load(from + runs.offsets[p / 2] + p % 2 * lanes).store_unaligned(by_plane[p]);
+    }
+    alignas(64) double by_radius[lanes * planes];
+#pragma GCC unroll 1
+    for (Count i = 0; i < lanes; ++i) {
+      for (Count p = 0; p < planes; ++p) by_radius[i * planes + p] = by_plane[p][i];
+    }
+    Batch rows[lanes * parts];
+#pragma GCC unroll 8
+    for (Count i = 0; i < lanes * parts; ++i) rows[i] = load(by_radius + i * lanes);
+    for (Count m = table.firsts[band]; m < functions; ++m, entry += lanes) {
+      __builtin_prefetch(entry + lookahead);
+      Batch sums[parts];
+      for (Count p = 0; p < parts; ++p) sums[p] = load(coefficients + m * planes + p * lanes);
+#pragma GCC unroll 8
+      for (Count i = 0; i < lanes * parts; ++i) {
+        sums[i % parts] = xsimd::fma(Batch(entry[i / parts]), rows[i], sums[i % parts]);
       }
-      add_tile<tile_size, 1>(strip + first, in + row * tile_area, sums);
-      store_rows(sums, out + first);
+      for (Count p = 0; p < parts; ++p)
+        sums[p].store_unaligned(coefficients + m * planes + p * lanes);
     }
   }
 }

@@ -1,5 +1,5 @@
-// The two products that a metasurface iteration spends its time in. Both read their matrix once,
-// in the order in which it is stored.
+// The products that a metasurface iteration spends its time in. Each reads its matrix once, in the
+// order in which it is stored.
 #pragma once
 
 #include "numerics/simd.hpp"
@@ -7,16 +7,33 @@
 namespace apertura::detail {
 
 inline constexpr Count tile_size = 8;
+/// The runs that may share a radial order. Their coefficients come as a row per radial function,
+/// with the real and imaginary part of each run.
+inline constexpr Count most_runs = 4;
 
-/// A real matrix of tile_size^2 column-major tiles, stored a row of tiles after another, times a
-/// row-major matrix of tile_size columns.
-APERTURA_KERNEL(void tiled_product(const double* tiles, Count tile_rows, Count tile_columns,
-                                   const double* in, double* out))
+/// The radial functions of one order on the bands of a grid.
+struct RadialTable {
+  /// Band after band, a vector for each function from `firsts[band]` on. The others vanish there.
+  const double* values;
+  const Count* firsts;
+  Count bands;
+  Count functions;
+};
 
-/// The same with the transpose, added to `out`.
-APERTURA_KERNEL(void add_tiled_transposed_product(const double* tiles, Count tile_rows,
-                                                  Count tile_columns, const double* in,
-                                                  double* out))
+/// Where the runs of one order lie in a Banded: band 0 of each, and the step to the next band.
+struct RunPlaces {
+  Count offsets[most_runs];
+  Count count;
+  Count stride;
+};
+
+/// Sums the functions of each run.
+APERTURA_KERNEL(void sum_radial(const RadialTable& table, const double* coefficients,
+                                const RunPlaces& runs, double* harmonics))
+
+/// The transpose of sum_radial().
+APERTURA_KERNEL(void project_radial(const RadialTable& table, const double* harmonics,
+                                    const RunPlaces& runs, double* coefficients))
 
 /// A complex symmetric matrix times two vectors. The tiles up to the diagonal are stored by rows
 /// of tiles, each column of a tile as its real and then its imaginary parts, and with the tiles

@@ -19,8 +19,6 @@ class PolarSeries {
   /// One component of an expansion.
   PolarSeries(const Expansion& expansion, const ComplexVector& coefficients, Index component);
 
-  const ComplexMatrix& samples() const { return samples_; }
-
   /// At the pairs (r[i], phi[i]), phi in radians. Equal radii in a row share their work.
   ComplexVector at_points(const RealVector& r, const RealVector& phi) const;
   /// At every pair: a row per angle and a column per radius.

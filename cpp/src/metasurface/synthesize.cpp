@@ -150,28 +150,39 @@ Design synthesize(const Aperture& aperture, const std::vector<Beam>& beams,
       BasisSize{std::max(size.radial, finer(fineness).radial), size.harmonics});
   fineness = {std::min(fineness.radial, size.radial), std::min(fineness.harmonics, size.harmonics)};
   options.modulation_basis = fineness;
-  detail::require_memory(System::bytes(finer(size), static_cast<Index>(plan.feeds.size())),
-                         "the synthesis of this metasurface");
+  const auto require_room_to_analyse = [&](BasisSize designed) {
+    detail::require_memory(System::bytes(finer(designed), static_cast<Index>(plan.feeds.size())),
+                           "the synthesis of this metasurface");
+  };
+  require_room_to_analyse(size);
 
   auto problem = std::make_unique<Problem>(aperture, plan, options, size);
   std::vector<double> inversion_merits;
   std::vector<double> refinement_merits;
   ComplexVector coefficients = invert(*problem, options, inversion_merits);
-  if (options.refine)
+  if (options.refine) {
     coefficients = refine(*problem, coefficients, options.steps, refinement_merits);
+  }
+  Modulation modulation = problem->modulation(coefficients, options.refine);
   // The optimiser exploits whatever its basis gets wrong. Where a finer one finds less merit, the
   // refinement goes on there.
   constexpr double agreement_db = 0.15;
   for (int enlargements = 0; options.refine && !given.basis && enlargements < 2; ++enlargements) {
     problem.reset();
+    try {
+      require_room_to_analyse(finer(size));
+    } catch (const MemoryLimitError&) {
+      // The design is kept as it is: the final analysis still gives its true figures.
+      break;
+    }
     problem = std::make_unique<Problem>(aperture, plan, options, finer(size));
     const double confirmed = merit_db(problem->cost(problem->modulation(coefficients, true)));
     if (confirmed > refinement_merits.back() - agreement_db) break;
     size = finer(size);
     coefficients = refine(*problem, coefficients, (options.steps + 2) / 3, refinement_merits);
   }
-  const Modulation modulation = problem->modulation(coefficients, options.refine);
   problem.reset();
+  modulation.coefficients = coefficients;
 
   const Sheet sheet(aperture, modulation);
   SolveOptions analysis;

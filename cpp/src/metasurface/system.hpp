@@ -9,16 +9,12 @@
 namespace apertura::metasurface {
 
 /// P on the polar grid. On the circular components A and B of a current it gives
-/// j (isotropic A + anisotropic B) and j (conj(anisotropic) A + isotropic B).
+/// j (isotropic A + anisotropic B) and j (conj(anisotropic) A + isotropic B). The isotropic part
+/// is real.
 struct Load {
-  RealMatrix isotropic;
-  ComplexMatrix anisotropic;
+  Banded isotropic;
+  Banded anisotropic;
 };
-
-/// Replaces a current on the grid by P times it.
-void apply_load(const Load& load, ComplexMatrix& current);
-
-void require_dense_room(const CurrentBasis& basis);
 
 struct Iteration {
   double tol;
@@ -42,22 +38,20 @@ class System {
   ComplexVector apply(const Load& load, const ComplexVector& current) const;
   /// (G + j X)^-1 times a field.
   ComplexVector precondition(const ComplexVector& field) const;
-  /// One step of GMRES: (1 + P (G + j X)^-1) times a field. `values` is working memory.
+  /// One step of GMRES: (1 + P (G + j X)^-1) times a field. `harmonics` is working memory.
   ComplexVector apply_preconditioned(const Load& load, const ComplexVector& field,
-                                     ComplexMatrix& values) const;
+                                     Banded& harmonics) const;
 
   /// Improves `current`, which may start empty, until it solves the system for `field`.
   /// Returns the iterations taken, or throws ConvergenceError.
   int solve(const Load& load, const ComplexVector& field, const Iteration& limits,
             ComplexVector& current) const;
-  /// The currents of all feeds, by assembling the matrix and factorising it.
-  ComplexMatrix solve_dense(const Load& load) const;
 
   /// The feeds' impedance matrix, given their currents as columns.
   ComplexMatrix impedances(const ComplexMatrix& currents) const;
 
   /// The numbers that one step of GMRES reads from the inverse blocks.
-  double inverse_entries() const;
+  double inverse_entries() const { return static_cast<double>(inverses_.size()); }
 
   const Slab slab;
   const std::vector<Dipole> feeds;
@@ -71,10 +65,11 @@ class System {
 
  private:
   ComplexVector apply_sheet(const Load& load, const ComplexVector& current,
-                            ComplexMatrix& values) const;
+                            Banded& harmonics) const;
 
   /// The inverse blocks of G + j X, packed for the kernel.
-  std::vector<RealVector> inverses_;
+  detail::AlignedDoubles inverses_;
+  std::vector<Index> inverse_offsets_{0};
 };
 
 }  // namespace apertura::metasurface

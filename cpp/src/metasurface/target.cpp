@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "metasurface/series.hpp"
 #include "numerics/blas.hpp"
@@ -108,59 +107,6 @@ void sample(Target& target, const ShapedBeam& beam, const Slab& slab) {
   }
 }
 
-RealMatrix wanted_power(const Target& target) {
-  return target.e_theta.cwiseAbs2() + target.e_phi.cwiseAbs2();
-}
-
-/// The directivity along and across the wanted polarisation, at a target's samples.
-struct Levels {
-  Levels(const Target& target, const ComplexMatrix& e_theta, const ComplexMatrix& e_phi,
-         double power)
-      : co(e_theta.rows(), e_theta.cols()), cross(co.rows(), co.cols()) {
-    const RealMatrix wanted = wanted_power(target);
-    for (Index i = 0; i < co.size(); ++i) {
-      const double scale = target.weights(i) > 0 ? 2 * pi / (power * wanted(i)) : 0;
-      co(i) = scale * std::norm(std::conj(target.e_theta(i)) * e_theta(i) +
-                                std::conj(target.e_phi(i)) * e_phi(i));
-      cross(i) = scale * std::norm(target.e_phi(i) * e_theta(i) - target.e_theta(i) * e_phi(i));
-      mean += target.weights(i) * wanted(i) * co(i);
-    }
-  }
-
-  RealMatrix co;
-  RealMatrix cross;
-  double mean = 0;
-};
-
-Levels levels(const Target& target, const Antenna& antenna) {
-  const Field field =
-      antenna.field(Directions::grid(target.theta * to_degrees(1), target.phi * to_degrees(1)));
-  const auto shaped = [&](const ComplexVector& values) -> ComplexMatrix {
-    return Eigen::Map<const ComplexMatrix>(values.data(), target.phi.size(), target.theta.size())
-        .transpose();
-  };
-  return {target, shaped(field.theta), shaped(field.phi),
-          free_space_impedance * antenna.radiated_power()};
-}
-
-double ideal_directivity(const Target& target, const Slab& slab, const CurrentBasis& basis) {
-  const ComplexVector current = target.ideal_current(slab, basis);
-  const Harmonics all = Rings::radiated(slab).of_current(basis, current);
-  const Harmonics far = Rings::cones(slab, target.theta).of_current(basis, current);
-  const ComplexMatrix phases = harmonic_phases(far.reach(), target.phi);
-  return Levels(target, detail::product(Op::none, far.tm, Op::none, phases),
-                detail::product(Op::none, far.te, Op::none, phases), overlap(all, all).real())
-      .mean;
-}
-
-double decibels(double ratio) { return 10 * std::log10(ratio); }
-
-bool same_place(const Aperture& aperture, const Feed& a, const Feed& b, double wavelengths) {
-  const double middle = -aperture.thickness() / 2;
-  return std::hypot(a.x - b.x, a.y - b.y, a.z.value_or(middle) - b.z.value_or(middle)) <=
-         wavelengths * wavelength(aperture.frequency());
-}
-
 }  // namespace
 
 Directions ShapedBeam::directions(double step) {
@@ -185,7 +131,7 @@ Target::Target(const Beam& beam, const Slab& slab) {
       },
       beam);
   weights /= weights.sum();
-  const double scale = 1 / std::sqrt(weights.cwiseProduct(wanted_power(*this)).sum());
+  const double scale = 1 / std::sqrt(weights.cwiseProduct(wanted_power()).sum());
   e_theta *= scale;
   e_phi *= scale;
 }
@@ -225,92 +171,6 @@ bool Target::matches(const Target& other, const Slab& slab, bool in_phase) const
   const Complex likeness =
       ideal_current(slab, basis).normalized().dot(other.ideal_current(slab, basis).normalized());
   return (in_phase ? likeness.real() : std::abs(likeness)) > 0.998;
-}
-
-BeamFigures Target::figures(const Solved& solved, Index port) const {
-  const auto driven = std::static_pointer_cast<Solved>(solved.port(port));
-  const Levels whole = levels(*this, *driven);
-  const double sheet = levels(*this, *driven->sheet_only()).mean;
-  const double ideal =
-      ideal_directivity(*this, Slab(solved.aperture()), CurrentBasis(solved.solution().basis));
-  const RealMatrix wanted = wanted_power(*this);
-  const double top = wanted.maxCoeff();
-  double lowest = std::numeric_limits<double>::infinity();
-  double highest = 0;
-  double middle_theta = 0;
-  Complex middle_phi = 0;
-  for (Index i = 0; i < wanted.size(); ++i) {
-    middle_theta += weights(i) * wanted(i) * theta[i % theta.size()];
-    middle_phi += std::polar(weights(i) * wanted(i), phi[i / theta.size()]);
-    if (wanted(i) < 0.1 * top) continue;
-    lowest = std::min(lowest, whole.co(i) / wanted(i));
-    highest = std::max(highest, whole.co(i) / wanted(i));
-  }
-  const double azimuth = std::abs(middle_phi) < 1e-6 ? 0 : to_degrees(std::arg(middle_phi));
-  const double conversion = driven->conversion_efficiency();
-  return {port,
-          to_degrees(middle_theta),
-          azimuth < -1e-9 ? azimuth + 360 : std::max(azimuth, 0.0),
-          decibels(whole.mean),
-          decibels(sheet),
-          decibels(ideal),
-          whole.mean / ideal,
-          sheet / ideal,
-          conversion,
-          decibels(whole.mean * conversion),
-          decibels(whole.cross.maxCoeff() / whole.mean),
-          decibels(highest / lowest)};
-}
-
-BeamPlan::BeamPlan(const Aperture& aperture, const std::vector<Beam>& beams, Index symmetry) {
-  if (beams.empty()) fail("beams is empty; give at least one beam");
-  require_symmetry(symmetry);
-  const Slab slab(aperture);
-  for (const Beam& beam : beams) {
-    targets.emplace_back(beam, slab);
-    place_feeds(aperture, {targets.back().feed});
-  }
-  const double turn = 2 * pi / static_cast<double>(symmetry);
-  const auto is_central = [&](const Feed& feed) {
-    return same_place(aperture, feed, {0, 0, feed.z}, 1e-6);
-  };
-  if (beams.size() == 1 && !is_central(targets[0].feed)) {
-    for (Index i = 1; i < symmetry; ++i)
-      targets.push_back(targets[0].rotated(turn * static_cast<double>(i)));
-  }
-  std::vector<bool> is_copy(targets.size(), true);
-  std::fill_n(is_copy.begin(), beams.size(), false);
-  for (std::size_t first = 0; first < beams.size(); ++first) {
-    if (is_copy[first]) continue;
-    independent.push_back(first);
-    // A central feed has the symmetry itself, and so has all that it radiates.
-    const bool central = is_central(targets[first].feed);
-    for (Index i = 1; i < symmetry && (central || beams.size() > 1); ++i) {
-      const Target copy = targets[first].rotated(turn * static_cast<double>(i));
-      std::size_t match = central ? first : first + 1;
-      const std::size_t end = central ? first + 1 : beams.size();
-      while (match < end && !(same_place(aperture, copy.feed, targets[match].feed, 5e-3) &&
-                              copy.matches(targets[match], slab, central))) {
-        ++match;
-      }
-      if (match == end) {
-        fail("the beams lack the symmetry ", symmetry, ": beam ", first,
-             ", turned with its feed by ", to_degrees(turn) * static_cast<double>(i),
-             " degrees, is ",
-             central ? "not itself, as it must be with a central feed" : "not among them",
-             ". Use symmetry 1, or give one beam with an offset feed to have it repeated");
-      }
-      if (!central) is_copy[match] = true;
-    }
-  }
-  for (const Target& target : targets) {
-    const auto known = std::find_if(feeds.begin(), feeds.end(), [&](const Feed& feed) {
-      return same_place(aperture, feed, target.feed, 1e-6);
-    });
-    ports.push_back(known - feeds.begin());
-    if (known == feeds.end()) feeds.push_back(target.feed);
-  }
-  place_feeds(aperture, feeds);
 }
 
 }  // namespace apertura::metasurface

@@ -20,6 +20,8 @@ struct Target {
   /// Whether both ask for the same field. `in_phase` also compares the overall phase.
   bool matches(const Target& other, const Slab& slab, bool in_phase) const;
 
+  RealMatrix wanted_power() const { return e_theta.cwiseAbs2() + e_phi.cwiseAbs2(); }
+
   BeamFigures figures(const Solved& solved, Index port) const;
 
   Feed feed;
@@ -29,19 +31,6 @@ struct Target {
   RealMatrix weights;
   ComplexMatrix e_theta;
   ComplexMatrix e_phi;
-};
-
-/// The beams of a design, with those that its symmetry adds.
-struct BeamPlan {
-  /// Refuses beams that lack the symmetry.
-  BeamPlan(const Aperture& aperture, const std::vector<Beam>& beams, Index symmetry);
-
-  std::vector<Target> targets;
-  /// The distinct feeds, and which of them each target has.
-  std::vector<Feed> feeds;
-  std::vector<Index> ports;
-  /// The targets to design for: the symmetry supplies the others.
-  std::vector<std::size_t> independent;
 };
 
 }  // namespace apertura::metasurface

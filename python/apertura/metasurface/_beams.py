@@ -113,6 +113,8 @@ class ShapedBeam(Persistent, kind="metasurface.shaped_beam"):
         if not callable(field):
             raise ValueError(f"field must be a function of (theta, phi), got {field!r}")
         axes = _core.metasurface.ShapedBeam.axes(self._step)
+        count = axes[0].size * axes[1].size
+        _core.runtime.require_memory(200.0 * count, "a shaped beam with so fine a step")
         theta, phi = np.meshgrid(*axes, indexing="ij")
         values = field(theta, phi)
         if polarization is not None:

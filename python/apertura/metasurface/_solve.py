@@ -74,7 +74,10 @@ class Solved(Multiport, kind="metasurface.solved"):
 
     @property
     def error_estimate(self) -> float:
-        """The relative rms change of the worst feed's far field from a basis 1.4 times coarser."""
+        """The relative rms change of the worst feed's far field from a basis 1.4 times coarser.
+
+        It is larger if the sheet or a feed has detail that neither basis can hold.
+        """
         return self._handle.solution.error_estimate
 
     @property

@@ -13,6 +13,7 @@ from apertura.metasurface._aperture import Aperture
 Reactance = tuple[RealArray, RealArray, RealArray]
 
 _DEGREE = 5
+_POINTS_AT_ONCE = 20_000
 _SAMPLES_PER_WAVELENGTH = 32
 
 
@@ -41,8 +42,12 @@ class ReactanceTable:
         ]
 
     def __call__(self, rho: RealArray, phi: RealArray) -> Reactance:
-        rho_rho, rho_phi, phi_phi = (spline.ev(rho, phi % 360) for spline in self._splines)
-        return rho_rho, rho_phi, phi_phi
+        values = np.empty((3, rho.size))
+        # In pieces, since SciPy does not stop for Ctrl-C.
+        for first in range(0, rho.size, _POINTS_AT_ONCE):
+            piece = slice(first, first + _POINTS_AT_ONCE)
+            values[:, piece] = [spline.ev(rho[piece], phi[piece] % 360) for spline in self._splines]
+        return values[0], values[1], values[2]
 
 
 def tabulate(

@@ -7,6 +7,10 @@
 
 #include "apertura/core/types.hpp"
 
+namespace apertura::detail {
+class KroneckerResponse;
+}
+
 namespace apertura::coupling {
 
 inline constexpr double default_regularization = 0.03;
@@ -31,15 +35,17 @@ class KroneckerFactors {
   /// A row per unknown and a column per element, for weights in the order ix * ny + iy.
   ComplexMatrix currents(const ComplexVector& weights) const;
 
-  /// The same for some unknowns only.
-  ComplexMatrix currents(const ComplexVector& weights, const std::vector<Index>& unknowns) const;
+ private:
+  friend class detail::KroneckerResponse;
+
+  /// As currents(), for some unknowns only.
+  ComplexMatrix currents_of(const ComplexVector& weights, const std::vector<Index>& unknowns) const;
 
   /// Every port's far field in one direction, as nx by ny matrices side by side. A column of
   /// `patterns` is a field component of each unknown; the phases are those of the lattice lines.
   ComplexMatrix port_fields(const ComplexMatrix& patterns, const ComplexVector& x_phases,
                             const ComplexVector& y_phases) const;
 
- private:
   ComplexVector isolated_;
   ComplexMatrix row_;
   ComplexMatrix column_;

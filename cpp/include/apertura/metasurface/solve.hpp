@@ -59,6 +59,7 @@ class Solved final : public Multiport {
   const Aperture& aperture() const;
   const Solution& solution() const;
   /// The relative rms change of the far field from a basis 1.4 times coarser, for the worst feed.
+  /// It is larger if the sheet or a feed has detail that neither basis can hold.
   double error_estimate() const { return solution().error_estimate; }
 
   PowerBudget power_budget() const;
