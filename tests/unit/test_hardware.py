@@ -241,3 +241,16 @@ def test_a_checkpoint_resumes_trials_and_notices_other_inputs(tmp_path):
     for changed in ((array, 6), (array.steer(61, 0), 5)):
         with pytest.warns(ap.AperturaWarning, match="starts afresh"):
             assert np.array_equal(run(*changed, checkpoint=tmp_path), run(*changed))
+
+
+@pytest.mark.parametrize("rotations", [None, 30, [0, 20, 40, 60]])
+def test_moved_elements_give_the_same_trials_as_moved_port_patterns(rotations):
+    array = square(2, element=ap.elements.Cosine(1), rotations=rotations).steer(20, 0)
+    ports = ap.PortPatterns([array.port(i) for i in range(4)], positions=array.positions)
+    errors = Errors(phase=10, position=0.03, failure_rate=0.1)
+    ours, wanted = (
+        hardware.monte_carlo(each, errors, [10, 35, 60], 25, trials=20, component="x")
+        for each in (array, ports.steer(20, 0))
+    )
+    assert ours.envelopes_db == pytest.approx(wanted.envelopes_db, abs=1e-3)
+    assert ours.beam_change_db == pytest.approx(wanted.beam_change_db, abs=1e-3)

@@ -175,6 +175,8 @@ def _run_block(
     directions = [Angles(theta, phi).core, Angles(*beam).core]
     if moves is None:
         powers = [_batch_powers(multiport, weights, where, component) for where in directions]
+    elif isinstance(multiport, Array) and len(multiport._handle.rotations()) <= 1:
+        powers = [_factor_powers(multiport, weights, moves, at, component) for at in directions]
     elif isinstance(multiport, Array):
         powers = _rebuilt_powers(multiport, weights, moves, directions, component)
     else:
@@ -201,6 +203,31 @@ def _batch_powers(
     return powers
 
 
+def _factor_powers(
+    array: Array,
+    weights: ComplexArray,
+    moves: RealArray,
+    directions: _core.radiation.Directions,
+    component: Component,
+) -> Powers:
+    """Elements that point the same way share one pattern, so a trial is an array factor."""
+    samples = Samples.at(directions, array._component(component))
+    element = samples.powers(*array._handle.port(0).field(directions, _TOLERANCE))
+    powers = np.zeros((len(weights), len(samples)), np.float32)
+    hertz, method = np.array([array.frequency]), _core.point_sum.SumMethod.__members__["auto"]
+    for trial in np.flatnonzero(weights.any(axis=1)):
+        factor = _core.point_sum.array_factor(
+            array.positions + moves[trial],
+            weights[trial, :, None],
+            hertz,
+            directions,
+            _TOLERANCE,
+            method,
+        )[:, 0]
+        powers[trial] = element * (factor.real**2 + factor.imag**2)
+    return powers
+
+
 def _rebuilt_powers(
     array: Array,
     weights: ComplexArray,
@@ -208,7 +235,7 @@ def _rebuilt_powers(
     directions: list[_core.radiation.Directions],
     component: Component,
 ) -> list[Powers]:
-    """An ideal array is rebuilt at the moved positions, which keeps its fast sums."""
+    """Any other ideal array is rebuilt at the moved positions, which keeps its fast sums."""
     samples = [Samples.at(where, array._component(component)) for where in directions]
     powers = [np.zeros((len(weights), len(where)), np.float32) for where in samples]
     element = array.element._handle_at(array.frequency)
