@@ -1,13 +1,14 @@
 """The [sweep] table."""
 
 import csv
+import socket
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import apertura as ap
-from apertura.cli import _results
+from apertura.cli import _cluster, _results
 from designs import LINE, drawn, refusal, results, run
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
@@ -61,6 +62,16 @@ def test_a_sweep_on_a_dask_cluster_gives_the_same_table():
         assert cluster.scheduler.n_tasks == 3
     table = np.genfromtxt("out/sweep.csv", delimiter=",", names=True)
     np.testing.assert_allclose(table["directivity_dbi"], 10 * np.log10([2, 3, 4]), atol=1e-5)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, capsys):
+    monkeypatch.setattr(_cluster, "PATIENCE", 0.05)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{silent.getsockname()[1]}"
+        assert run(LINE, "--scheduler", address) == 1
+    assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
+    assert not Path("out").exists()
 
 
 def test_a_failure_after_the_last_point_loses_none(monkeypatch):

@@ -187,7 +187,7 @@ def _design(path: Path, _: ReadOptions) -> Rows:
     yield "Format", "design file"
     yield "Title", design.title
     yield "Frequency", format_frequency(design.header.frequency)
-    yield "Sections", ", ".join(design.sections)
+    yield "Tables", ", ".join(name for name in design.sections if name in design.table)
     if design.input_files:
         yield "Reads", _some([file.name for file in design.input_files])
 
