@@ -6,8 +6,10 @@ import math
 def format_value(value: object, spec: str = ".2f") -> str:
     if isinstance(value, list):
         return ", ".join(format_value(item, spec) for item in value) or "none"
-    if value is None or (isinstance(value, float) and math.isnan(value)):
+    if value is None:
         return "none"
+    if isinstance(value, float) and math.isnan(value):
+        return "unknown"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -33,7 +33,7 @@ class Result:
     @property
     def text(self) -> str:
         shown = format_value(self.value, self.spec)
-        return shown if shown == "none" else f"{shown} {self.unit}".rstrip()
+        return shown if shown in ("none", "unknown") else f"{shown} {self.unit}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,7 @@ class Scene:
     title: str
     build: Callable[[], Any]
     caption: str
+    wide: bool
 
 
 @dataclass(frozen=True)
@@ -197,9 +198,11 @@ class Job:
         """Add a picture, which ``draw(axes)`` will draw on Matplotlib axes."""
         self._open[-1].plots.append(Plot(title, draw, caption, projection, wide))
 
-    def scene(self, title: str, build: Callable[[], Any], *, caption: str = "") -> None:
+    def scene(
+        self, title: str, build: Callable[[], Any], *, caption: str = "", wide: bool = False
+    ) -> None:
         """Add an interactive picture: the Plotly figure that ``build()`` will return."""
-        self._open[-1].scenes.append(Scene(title, build, caption))
+        self._open[-1].scenes.append(Scene(title, build, caption, wide))
 
     def file(self, name: str, description: str, write: Callable[[Path], object]) -> None:
         """Add a data file, which ``write(path)`` will write."""

@@ -47,7 +47,10 @@ def cut(
     if ax.get_xlabel():
         names.add(ax.get_xlabel())
     ax.set_xlabel(names.pop() if len(names) == 1 else "Angle in the cut (deg)")
-    ax.xaxis.set_major_locator(MaxNLocator(nbins=12, steps=[1, 1.5, 3, 4.5, 6, 9, 10]))
+    inches = ax.bbox.width / ax.figure.dpi
+    ax.xaxis.set_major_locator(
+        MaxNLocator(nbins=12 if inches > 5.5 else 8, steps=[1, 1.5, 3, 4.5, 6, 9, 10])
+    )
     ax.grid(True, alpha=0.4)
     _legend(ax, -0.14)
     return ax

@@ -74,15 +74,9 @@ def pattern_3d(
     if not isinstance(antenna, Antenna):
         raise ValueError(f"antenna must be an antenna, got {type(antenna).__name__}")
     steps = as_count("points", points, least=5, most=1001) - 1
-    level_db = envelope_db(antenna, steps, component)
-    peak_dbi = antenna.peak(component=component).directivity_dbi
-    levels = Levels.of(level_db + peak_dbi, level_db, normalize, range_db)
+    (x, y, z), levels, label = surface_of(antenna, steps, component, normalize, range_db)
+    radius = np.sqrt(x**2 + y**2 + z**2)
     scale = Normalize(levels.bottom, levels.top)
-    radius = np.nan_to_num((levels.clipped - levels.bottom) / (levels.top - levels.bottom))
-    theta = np.linspace(0, np.pi, steps + 1)[:, None]
-    phi = np.linspace(0, 2 * np.pi, 2 * steps + 1)
-    across = radius * np.sin(theta)
-    x, y, z = across * np.cos(phi), across * np.sin(phi), radius * np.cos(theta)
 
     space: Any = axes_for(ax, "3d")
     faces = (radius[:-1, :-1] + radius[1:, :-1] + radius[:-1, 1:] + radius[1:, 1:]) / 4
@@ -100,11 +94,24 @@ def pattern_3d(
     space.set_box_aspect(np.ptp(limits, axis=1), zoom=1.0)
     space.view_init(elev=22, azim=55)
     space.set_axis_off()
-    space.figure.colorbar(
-        ScalarMappable(scale, _COLOURS), ax=space, shrink=0.7, label=_titled(levels, component)
-    )
+    space.figure.colorbar(ScalarMappable(scale, _COLOURS), ax=space, shrink=0.7, label=label)
     axes: Axes = space
     return axes
+
+
+def surface_of(
+    antenna: Antenna, steps: int, component: Component, normalize: bool, range_db: float
+) -> tuple[RealArray, Levels, str]:
+    """The x, y and z of a 3-D pattern whose peak has radius 1, its levels, and their label."""
+    level_db = _envelope_db(antenna, steps, component)
+    peak_dbi = antenna.peak(component=component).directivity_dbi
+    levels = Levels.of(level_db + peak_dbi, level_db, normalize, range_db)
+    radius = np.nan_to_num((levels.clipped - levels.bottom) / (levels.top - levels.bottom))
+    theta = np.linspace(0, np.pi, steps + 1)[:, None]
+    phi = np.linspace(0, 2 * np.pi, 2 * steps + 1)
+    across = radius * np.sin(theta)
+    points = np.array([across * np.cos(phi), across * np.sin(phi), radius * np.cos(theta)])
+    return points, levels, _titled(levels, component)
 
 
 def map_points(antenna: Antenna) -> int:
@@ -117,7 +124,7 @@ def _radius_along(axis: str, radius: RealArray) -> float:
     return float({"x": equator[0], "y": equator[equator.size // 4], "z": radius[0, 0]}[axis])
 
 
-def envelope_db(antenna: Antenna, steps: int, component: Component) -> RealArray:
+def _envelope_db(antenna: Antenna, steps: int, component: Component) -> RealArray:
     """Relative to the peak: the largest of several samples about each node of the grid."""
     wanted = 3 * np.pi * _wavelengths_across(antenna) / steps
     fine = 2 * int(min(wanted, 1500 / steps) / 2) + 1

@@ -22,6 +22,12 @@ _NARROW_BEAM = 8.0  # degrees; a narrower beam gets a close-up
 _MOST_DOTS = 40_000
 
 
+def has_curve(cut: Cut) -> bool:
+    """A cut across the planes of a partial pattern meets it only in single points."""
+    known = ~np.isnan(cut.level_db)
+    return bool((known[1:] & known[:-1]).any())
+
+
 def _field_db(antenna: ap.Antenna, theta: float, phi: float, component: Any) -> float:
     return float(decibels(antenna.field_component(theta, phi, component)))
 
@@ -65,11 +71,12 @@ class Pictures:
             partial(_surface.surface_figure, antenna, self.component, min(self.range_db, 40)),
             caption="Drag to turn, scroll to zoom. Radius and colour give the highest level in "
             f"each {180 / _surface.STEPS:g}\N{DEGREE SIGN} cell.",
+            wide=self.component in CROSS_POLAR,  # the two maps then share a row
         )
         self.add_maps(back=peak.theta > 90.001)
         job.plot(
             "Principal cuts",
-            partial(self._draw_cuts, cuts),
+            partial(self._draw_cuts, [cut for cut in cuts if has_curve(cut)] or cuts),
             caption="The elevation cut holds the z axis and the peak. The cross cut is the great "
             "circle at right angles to it through the peak; its angle is from the peak.",
             wide=True,
@@ -98,7 +105,8 @@ class Pictures:
         def draw(axes: Any) -> None:
             ap.plot.polar(cut, ax=axes, range_db=self.range_db)
 
-        self.job.plot(title, draw, projection="polar")
+        if has_curve(cut):
+            self.job.plot(title, draw, projection="polar")
 
     def add_layout(self, positions: RealArray, weights: ComplexArray) -> None:
         if len(positions) == 1:

@@ -13,35 +13,19 @@ STEPS = 120  # of theta
 def surface_figure(antenna: ap.Antenna, component: Component, range_db: float) -> Any:
     import plotly.graph_objects as go
 
-    from apertura.plot._maps import envelope_db
+    from apertura.plot._maps import surface_of
 
-    level = np.maximum(envelope_db(antenna, STEPS, component), -range_db)
-    peak = antenna.peak(component=component)
-    top, unit = (0.0, "dB") if np.isnan(peak.directivity_dbi) else (peak.directivity_dbi, "dBi")
-    theta, phi = np.meshgrid(
-        np.linspace(0, np.pi, level.shape[0]),
-        np.linspace(0, 2 * np.pi, level.shape[1]),
-        indexing="ij",
-    )
-    radius = np.nan_to_num(1 + level / range_db)
-    points = radius * [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)]
+    points, levels, label = surface_of(antenna, STEPS, component, False, range_db)
     x, y, z = points.astype(np.float32)
     surface = go.Surface(
         x=x,
         y=y,
         z=z,
-        surfacecolor=(top + range_db * (radius - 1)).astype(np.float32),
+        surfacecolor=np.nan_to_num(levels.clipped, nan=levels.bottom).astype(np.float32),
         colorscale="Viridis",
-        cmin=top - range_db,
-        cmax=top,
-        colorbar={
-            "title": {
-                "text": f"{'Level' if unit == 'dB' else 'Directivity'} ({unit})",
-                "side": "right",
-            },
-            "thickness": 14,
-            "len": 0.85,
-        },
+        cmin=levels.bottom,
+        cmax=levels.top,
+        colorbar={"title": {"text": label, "side": "right"}, "thickness": 14, "len": 0.85},
         lighting={"ambient": 0.8, "diffuse": 0.35, "specular": 0.05},
         contours={axis: {"highlight": False} for axis in "xyz"},
         hoverinfo="skip",
@@ -51,15 +35,15 @@ def surface_figure(antenna: ap.Antenna, component: Component, range_db: float) -
         go.Scatter3d(
             **{name: [0, end] for name, end in zip("xyz", tip, strict=True)},
             mode="lines+text",
-            text=["", label],
+            text=["", letter],
             textfont={"size": 15},
             line={"color": "#444", "width": 3},
             hoverinfo="skip",
         )
-        for label, tip in zip("xyz", tips, strict=True)
+        for letter, tip in zip("xyz", tips, strict=True)
     ]
     scene = {f"{axis}axis": {"visible": False} for axis in "xyz"}
-    side = np.radians(peak.phi - 65)
+    side = np.radians(antenna.peak(component=component).phi - 65)
     camera = {"eye": {"x": 1.75 * np.cos(side), "y": 1.75 * np.sin(side), "z": 0.6}}
     layout = {
         "template": "none",

@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from apertura import Antenna, Array, Multiport
+from apertura import Antenna, Array, Multiport, SampledPattern
 from apertura._errors import warn
 from apertura.cli._job import Job
 from apertura.cli._quantities import Angle, Angles, Decibels
 from apertura.cli._schema import Section, Stage
-from apertura.cli.sections._pictures import Pictures
+from apertura.cli.sections._pictures import Pictures, has_curve
 from apertura.io import write_weights
 from apertura.radiation._directions import Component
 from apertura.radiation._figures import Cut, Peak
@@ -27,16 +27,39 @@ def _cut_table(job: Job, name: str, title: str, cut: Cut) -> None:
     job.table(name, title, columns | {"level_db": cut.level_db})
 
 
+def _sidelobe_of(cut: Cut) -> float | None:
+    return cut.sidelobe_level_db if has_curve(cut) else None
+
+
+def _add_caveats(job: Job, peak: Peak) -> None:
+    antenna = job.antenna
+    is_partial = isinstance(antenna, SampledPattern) and not antenna._is_known_everywhere
+    if is_partial or np.isnan(peak.directivity_dbi):
+        unknown = "its directivity is unknown and " if np.isnan(peak.directivity_dbi) else ""
+        warn(
+            f"the pattern covers only part of the sphere, so {unknown}its peak and sidelobes are "
+            'those of that part; set outside = "zero" if that is all there is'
+        )
+    if peak.realized_gain_dbi is None or not peak.realized_gain_dbi > peak.directivity_dbi + 0.01:
+        return
+    if isinstance(antenna, Array):
+        job.note(
+            "The realised gain exceeds the directivity because an ideal array adds the fields of "
+            "isolated elements, whatever their spacing. No real array can: coupling lowers it."
+        )
+    else:
+        excess = peak.realized_gain_dbi - peak.directivity_dbi
+        job.note(
+            f"The field carries {excess:.2f} dB more than the incident power, which no passive "
+            "antenna can. The realised gain is too high by at least that much."
+        )
+
+
 def _add_array_gain(job: Job, array: Array, peak: Peak) -> None:
     rotations = array.rotations
     # Elements that are turned differently have no array factor in common.
     if rotations is None or (rotations == rotations[0]).all():
         job.result("array_gain_db", "Array gain", array.array_gain_db(peak.theta, peak.phi), "dB")
-    if peak.realized_gain_dbi is not None and peak.realized_gain_dbi > peak.directivity_dbi + 0.01:
-        job.note(
-            "The realised gain exceeds the directivity because an ideal array adds the fields of "
-            "isolated elements, whatever their spacing. No real array can: coupling lowers it."
-        )
 
 
 def _add_ports(job: Job, antenna: Multiport, pictures: Pictures) -> None:
@@ -72,12 +95,12 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
         peak = antenna.peak(component=self.component)
         cuts = self._principal_cuts(antenna, peak)
         self._add_beam(job, peak, cuts)
-        if np.isnan(peak.directivity_dbi):
-            warn(
-                "the pattern covers only part of the sphere, so its directivity is unknown and the "
-                'other figures hold for that part; set outside = "zero" if that is all there is'
-            )
-        elif isinstance(antenna, Multiport) and antenna.steering:
+        _add_caveats(job, peak)
+        if (
+            isinstance(antenna, Multiport)
+            and antenna.steering
+            and not np.isnan(peak.directivity_dbi)
+        ):
             with suppress(ValueError):  # the direction lies in a gap of the pattern
                 level = antenna.directivity_dbi(*antenna.steering, self.component)
                 job.result("steered_directivity_dbi", "Directivity where steered", level, "dBi")
@@ -131,7 +154,7 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
         named = list(zip(("elevation", "cross"), cuts, strict=True))
         for name, cut in named:
             label = f"Sidelobe level, {name} cut"
-            job.result(f"sidelobe_level_{name}_db", label, cut.sidelobe_level_db, "dB")
+            job.result(f"sidelobe_level_{name}_db", label, _sidelobe_of(cut), "dB")
         for name, cut in named:
             label = f"First-null width, {name} cut"
             job.result(
@@ -160,7 +183,7 @@ class Analysis(Section, name="analysis", stage=Stage.ANALYSIS, title="Pattern", 
                     job.result("directivity_dbi", "Maximum", cut.peak_directivity_dbi, "dBi")
                     job.result("peak_angle_deg", "Angle of the maximum", cut.peak_angle, "deg")
                     job.result("beamwidth_deg", "Beamwidth", cut.beamwidth, "deg", spec="#.4g")
-                    job.result("sidelobe_level_db", "Sidelobe level", cut.sidelobe_level_db, "dB")
+                    job.result("sidelobe_level_db", "Sidelobe level", _sidelobe_of(cut), "dB")
                     pictures.add_cartesian("Cartesian", cut)
                     pictures.add_polar("Polar", cut)
                     _cut_table(job, key, title, cut)

@@ -83,9 +83,11 @@ class Coupling(Section, name="coupling", stage=Stage.ANTENNA, title="Mutual coup
             self._add_network(job, array, centre)
 
     def _add_patterns(self, job: Job, array: CoupledArray, centre: int) -> None:
+        places = np.asarray(array.port_positions)
+        edge = int(np.argmax(np.linalg.norm(places - places[centre], axis=1).round(12)))
         ports = {f"port {centre}, central": array.port(centre)}
-        if centre != 0:
-            ports["port 0"] = array.port(0)
+        if edge != centre:
+            ports[f"port {edge}, outermost"] = array.port(edge)
         columns: dict[str, Any] = {"theta_deg": CUT}
         for phi in (0, 90):
             gains = {name: port.realized_gain_dbi(CUT, phi) for name, port in ports.items()}

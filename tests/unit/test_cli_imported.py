@@ -1,4 +1,4 @@
-"""Imported patterns and ports: their match over a scan, and their cross-polar pictures."""
+"""Imported patterns: their match over a scan, and what is said and drawn of partial ones."""
 
 from pathlib import Path
 
@@ -59,3 +59,23 @@ def test_a_partial_pattern_shows_its_cross_polar_level_under_the_co_polar():
     assert [np.nanmax(line.get_ydata()) for line in cuts.lines] == pytest.approx([0, -20], abs=0.01)
     assert image.images[0].get_array().max() == pytest.approx(-20, abs=0.05)
     assert image.images[0].get_clim() == (-50, 0)
+
+
+def test_a_single_plane_has_no_figures_across_it():
+    rows = [
+        f"{t},{p},{-(((t - at) / 60) ** 2)}"
+        for t in range(0, 181, 5)
+        for p, at in ((0, 30), (180, -30))
+    ]
+    Path("a.csv").write_text("\n".join(["theta,phi,gain_db", *rows]))
+    found = results('frequency = "1 GHz"\npattern.file = "a.csv"')["analysis"]
+    assert found["peak_theta_deg"] == pytest.approx(30, abs=0.01)
+    assert found["sidelobe_level_cross_db"] is None
+
+
+def test_a_partial_pattern_of_known_directivity_says_that_it_is_partial(capsys):
+    rows = [f"{t},{p},{-t / 10}" for t in range(0, 61, 5) for p in range(0, 360, 30)]
+    Path("a.csv").write_text("\n".join(["theta,phi,directivity_dbi", *rows]))
+    found = results('frequency = "1 GHz"\npattern.file = "a.csv"')["analysis"]
+    assert found["directivity_dbi"] == pytest.approx(0, abs=1e-3)
+    assert "only part of the sphere, so its peak" in capsys.readouterr().err
