@@ -62,7 +62,7 @@ class Reference:
     def _row(self, name: str, field: FieldInfo) -> str:
         kind = self._type(field.annotation, field.metadata)
         meaning = inline(field.description or "").replace("|", "\\|")
-        return f"| `{field.alias or name}` | {kind} | {_default(field)} | {meaning} |"
+        return f"| `{name}` | {kind} | {_default(field)} | {meaning} |"
 
     def _keys(self, model: type[Model], without: Iterable[str] = ()) -> Iterator[str]:
         yield prose(model.__doc__)

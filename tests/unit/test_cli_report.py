@@ -77,13 +77,11 @@ def test_the_report_needs_no_other_file_and_shows_users_text_as_text(report):
 
 
 def test_the_browser_draws_the_3d_pattern_without_script_errors(report):
-    page, console = open_in_browser(report)
-    assert console == []
+    """One error is planted at the end, to show that errors are noticed."""
+    copy = report.with_name("copy.html")
+    copy.write_bytes(report.read_bytes() + b"<script>plantedError()</script>")
+    page, console = open_in_browser(copy)
+    assert ["plantedError" in line for line in console] == [True], console
     assert [a.get("data-drawn") for _, a in page.tags if a.get("id") == "scene-0"] == ["yes"]
     assert any(tag == "canvas" for tag, _ in page.tags)
     assert not any("no-webgl" in a.get("class", "") for _, a in page.tags)
-
-
-def test_a_script_error_would_be_noticed(tmp_path):
-    (tmp_path / "broken.html").write_text("<script>undefinedFunction()</script>")
-    assert "undefinedFunction" in open_in_browser(tmp_path / "broken.html")[1][0]

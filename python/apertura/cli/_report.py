@@ -8,6 +8,7 @@ from typing import Any
 
 import jinja2
 import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from plotly.offline import get_plotlyjs
 
@@ -27,10 +28,11 @@ _STYLE: dict[Any, Any] = {"font.size": 10, "text.usetex": False}
 def _picture(plot: Plot) -> str:
     """A PNG as a data address: its size does not grow with the number of elements or samples."""
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(11.2 if plot.wide else 5.6, 4.3), layout="constrained")
+        figure = Figure(figsize=(11.2 if plot.wide else 5.6, 4.3), dpi=150, layout="constrained")
         plot.draw(figure.add_subplot(projection=plot.projection))
         stream = io.BytesIO()
-        figure.savefig(stream, format="png", dpi=150)
+        # savefig would draw it twice, once for the layout.
+        FigureCanvasAgg(figure).print_png(stream)  # type: ignore[no-untyped-call]
     return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
 
 

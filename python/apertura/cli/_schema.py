@@ -85,7 +85,7 @@ class Model(BaseModel):
     def _known_keys(cls, value: object) -> object:
         if not isinstance(value, dict):
             return value
-        return plain_keys(value, [f.alias or name for name, f in cls.model_fields.items()])
+        return plain_keys(value, cls.model_fields)
 
     @field_validator("*", mode="before")
     @classmethod

@@ -45,7 +45,6 @@ class BeamCut:
         component: Component,
         *,
         band: tuple[str, RealArray, RealArray] | None = None,
-        caption: str = "",
     ) -> None:
         """A picture and a table. The last curve is the one that matters."""
         bounds = mask.bounds_db(self.theta, self.phi, component=component) if mask else ()
@@ -78,7 +77,7 @@ class BeamCut:
             axes.grid(True, alpha=0.4)
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
 
-        job.plot(self.title, draw, caption=caption, wide=True)
+        job.plot(self.title, draw, wide=True)
 
 
 def cuts_through(antenna: Antenna, theta: float, phi: float) -> list[BeamCut]:
