@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy.signal import argrelmax
 
 from apertura.cli import main
 from beam_truth import chebyshev_level_db
@@ -79,9 +80,15 @@ def test_failed_ports_take_their_power_with_them(run):
     assert results["eirp_dbw"] == pytest.approx(10 * np.log10(2 * 12**2))
 
 
-def test_the_strongest_field_lies_short_of_the_focus(run):
-    results = run(LINE + '[hardware]\nfocus = ["3 m", 0, 0]')
-    assert 2 < results["hardware"]["focal_peak_m"] < 3
+@pytest.mark.parametrize("focus", [3, 40])
+def test_the_focal_peak_is_that_of_a_plain_sum_however_far_short_of_the_focus(run, focus):
+    wavelength = 0.299792458
+    z, x = wavelength / 2 * (np.arange(16) - 7.5), np.linspace(2, focus, 4000)
+    paths = np.hypot(x[:, None], z)
+    field = (np.exp(2j * np.pi / wavelength * (np.hypot(focus, z) - paths)) / paths).sum(axis=1)
+    outermost = x[argrelmax(np.abs(field))[0][-1]]
+    results = run(f"{LINE}[hardware]\nfocus = [{focus}, 0, 0]")
+    assert results["hardware"]["focal_peak_m"] == pytest.approx(outermost, abs=0.005 * focus)
 
 
 def test_studies(run):

@@ -44,6 +44,7 @@ def test_inspect_patterns(capsys, name):
     [
         ("a.csv", "name,x,y\na,0,0\nb,0.5,0\n", "Least spacing", "0.5 m"),
         ("a.csv", "amplitude,phase_deg\n1E0,10\n5E-1,20\n", "Amplitudes", "0.5 to 1"),
+        ("a.csv", "x_mm,y_mm,x_xx_ohm\n0,0,-9\n1,0,-7\n", "x_xx", "-9 to -7 ohms"),
         ("a.s1p", "# GHz S DB\n2.4 -20 0\n", "Worst reflection", "-20.00 dB at 2.4 GHz"),
         (
             "a.txt",
@@ -67,7 +68,17 @@ def test_inspect_patterns(capsys, name):
         (FOLDER / "metasurface.apz", None, "Holds", "metasurface.design"),
         (FOLDER / "port_patterns.apz", None, "Ports", "2"),
     ],
-    ids=["layout", "weights", "network", "index", "design", "mesh", "design.apz", "ports.apz"],
+    ids=[
+        "layout",
+        "weights",
+        "reactance",
+        "network",
+        "index",
+        "design",
+        "mesh",
+        "design.apz",
+        "ports.apz",
+    ],
 )
 def test_inspect_other_files(capsys, name, text, label, value):
     assert inspect(capsys, name, text)[label] == value

@@ -1,5 +1,6 @@
 """The options with which ``inspect`` and ``convert`` read a file."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -8,6 +9,7 @@ import typer
 
 from apertura import io
 from apertura._inputs import ComplexArray
+from apertura._text import read_text
 from apertura.cli._results_file import description_of
 from apertura.io._numbers import find_frequency, to_float
 
@@ -60,7 +62,7 @@ _TAKES = {
 }
 _COORDINATES = {*"xyzenu", "east", "north", "up"}
 # The tables of a run that have a reader of their own.
-_READ_AGAIN = ("pattern", "ports", "weights")
+_READ_AGAIN = ("pattern", "ports", "reactance", "weights")
 
 
 def _column(text: str) -> int | str:
@@ -119,6 +121,8 @@ class ReadOptions:
         if description_of(path) and not path.name.startswith(_READ_AGAIN) and path.suffix == ".csv":
             return "table"
         kind = kind_of(path)
+        if kind == "layout" and re.search(r"\bx_?xx", read_text(path)[:2000], re.IGNORECASE):
+            return "reactance"
         if kind not in ("layout", "weights") or not self.columns:
             return kind
         if self._roles:

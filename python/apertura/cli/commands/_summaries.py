@@ -17,6 +17,7 @@ from apertura.cli.commands._file_options import ReadOptions
 from apertura.io._hfss_index import parse_index
 from apertura.io._pattern import PatternFile
 from apertura.io._ports import file_beside
+from apertura.io._table import parse_table
 
 Rows = Iterator[tuple[str, str]]
 
@@ -219,6 +220,17 @@ def _table(path: Path, _: ReadOptions) -> Rows:
     yield "Columns", ", ".join(headings)
 
 
+def _reactance(path: Path, _: ReadOptions) -> Rows:
+    table = parse_table(path, read_text(path), lambda heading: heading.key in ("x", "y"), None)
+    yield "Format", "reactance tensor of a metasurface"
+    yield "Points", str(len(table.rows))
+    for name in ("x", "y", "x_xx", "x_xy", "x_yy"):
+        key = name.replace("_", "")
+        if (column := table.find({key, f"{key}ohm"})) is not None:
+            values, unit = table.numbers(column), table.unit(column) if key == name else "ohms"
+            yield name, f"{values.min():.6g} to {values.max():.6g} {unit}".rstrip()
+
+
 def _mesh(path: Path, _: ReadOptions) -> Rows:
     from apertura.coupling._mesh_file import _read_mesh, _triangles
 
@@ -240,6 +252,7 @@ SUMMARIES: dict[str, Callable[[Path, ReadOptions], Rows]] = {
     "network": _network,
     "pattern": _pattern,
     "ports": _ports,
+    "reactance": _reactance,
     "results": _results,
     "stored": _stored,
     "table": _table,

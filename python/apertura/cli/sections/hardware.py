@@ -10,7 +10,7 @@ from apertura._inputs import RealArray
 from apertura.cli._job import Job
 from apertura.cli._quantities import Angle, Count, Decibels, Point, SubarraySize, Watts, Whole
 from apertura.cli._schema import Model, Section, Stage
-from apertura.cli.sections._curves import add_curves
+from apertura.cli.sections._curves import add_curves, decibels
 from apertura.cli.sections._intent import design_intent
 from apertura.radiation._directions import Component
 
@@ -101,9 +101,8 @@ def _field_change_db(
     before: Multiport, after: Multiport, beam: tuple[float, float], component: Component
 ) -> float:
     from apertura.synthesis._check import magnitude
-    from apertura.synthesis._exchange import decibels
 
-    return decibels(float(magnitude(after, *beam, component) / magnitude(before, *beam, component)))
+    return float(decibels(magnitude(after, *beam, component) / magnitude(before, *beam, component)))
 
 
 def _add_focus(job: Job, antenna: Multiport, point: RealArray) -> None:
@@ -111,14 +110,14 @@ def _add_focus(job: Job, antenna: Multiport, point: RealArray) -> None:
 
     assert antenna.port_positions is not None
     centre = antenna.port_positions.mean(axis=0)
-    shares = np.linspace(0.5, 2, 301)
+    shares = np.linspace(0.01, 2, 399)
     distances = shares * np.linalg.norm(point - centre)
     fields = np.linalg.norm(near_field(antenna, centre + np.outer(shares, point - centre)), axis=-1)
-    levels = 20 * np.log10(fields / fields[np.argmin(np.abs(shares - 1))])
-    strongest = distances[np.argmax(levels)]
-    job.result(
-        "focal_peak_m", "Strongest field along the focal axis, at", strongest, "m", spec="#.4g"
-    )
+    levels = decibels(fields / fields[np.argmin(np.abs(shares - 1))])
+    # The outermost maximum is the focal spot; those further in are ripples of the near field.
+    tops = 1 + np.flatnonzero((levels[1:-1] > levels[:-2]) & (levels[1:-1] >= levels[2:]))
+    spot = distances[tops[-1]] if tops.size else None
+    job.result("focal_peak_m", "Distance of the focal peak", spot, "m", spec="#.3g")
     job.table(
         "focus",
         "The field along the focal axis",
@@ -127,4 +126,6 @@ def _add_focus(job: Job, antenna: Multiport, point: RealArray) -> None:
     )
     labels = ("Distance from the antenna's centre (m)", "Field relative to the focus (dB)")
     caption = f"The focus is at {np.linalg.norm(point - centre):.4g} m."
-    add_curves(job, "Along the focal axis", distances, {"": levels}, labels, caption=caption)
+    add_curves(
+        job, "Along the focal axis", distances, {"": levels}, labels, caption=caption, range_db=30
+    )
