@@ -2,6 +2,8 @@
 #include "apertura/radiation/point_sum.hpp"
 
 #include "common.hpp"
+#include "numerics/memory.hpp"
+#include "numerics/parallel.hpp"
 #include "radiation/basis.hpp"
 #include "radiation/sum/rounding.hpp"
 
@@ -23,10 +25,18 @@ void bind_point_sum(py::module_& module) {
       },
       py::arg().noconvert(), py::arg().noconvert(), py::keep_alive<0, 1>(), py::keep_alive<0, 2>());
   using Columns = const Eigen::Ref<const ComplexMatrix>&;
-  module.def("array_factor",
-             py::overload_cast<Positions, Columns, const RealVector&, const Directions&, double,
-                               SumMethod>(&array_factor),
-             Computes());
+  module.def(
+      "array_factor",
+      [](const Eigen::Ref<const Positions>& given, Columns weights, const RealVector& frequencies,
+         const Directions& directions, double tol, SumMethod method) {
+        // pybind11's own copy is on one thread and in small pages.
+        auto positions = detail::allocate<Positions>(given.rows(), 3);
+        detail::parallel_pass(given.rows(), [&](Index begin, Index end) {
+          positions.middleRows(begin, end - begin) = given.middleRows(begin, end - begin);
+        });
+        return array_factor(std::move(positions), weights, frequencies, directions, tol, method);
+      },
+      Computes());
   module.def(
       "warn_of_rounding",
       [](const Antenna& antenna, double tol) {

@@ -165,6 +165,48 @@ def test_large_jobs_meet_the_tolerance_with_any_thread_count(shape, threads):
     assert (abs(few - found[:, :20, 7]) <= 2 * allowed[:, None]).all()
 
 
+@pytest.mark.parametrize("beams", [1, 2, 101])
+@pytest.mark.parametrize("depth", [0, 3])
+@pytest.mark.parametrize(
+    ("theta", "phi"),
+    [
+        (np.linspace(0, 180, 13), np.linspace(0, 360, 145)),
+        (np.linspace(0, 90, 7), np.arange(0, 360, 5)),
+        (np.linspace(200, -200, 21), np.arange(-30, 230, 10)),
+        (np.array([40, 140, 40, 140, 90]), np.arange(7, 170, 2)),
+    ],
+)
+def test_mirror_images_on_a_grid_keep_their_own_values(theta, phi, depth, beams):
+    rng = np.random.default_rng(2)
+    positions = rng.uniform(-1, 1, (401, 3)) * (4, 2, depth)
+    weights = random_weights(rng, beams, 401)
+    assert_within_tolerance(positions, weights, (theta[:, None], phi), 1e-13, "direct")
+
+
+@pytest.mark.parametrize("method", ["separable", "lattice", "gridded"])
+def test_a_layout_longer_than_one_thread_s_share_is_analysed_whole(method):
+    rng = np.random.default_rng(3)
+    order = rng.permutation(40_000)
+    positions = Rotation.random(random_state=rng).apply(lattice(250, 160, second=(0.2, 0.4, 0)))
+    weights = np.outer(random_weights(rng, 250), random_weights(rng, 160)).reshape(1, -1)
+    positions, weights, angles = positions[order], weights[:, order], rng.uniform(0, 180, (2, 9))
+    assert_within_tolerance(positions, weights, angles, 1e-9, method)
+    if method != "gridded":
+        positions[-1] += 1e-4
+        with pytest.raises(ValueError, match="cannot do this sum"):
+            ap.array_factor(positions, weights, F, *angles, method=method)
+    positions[-1] = np.nan
+    with pytest.raises(ValueError, match="entry 39999"):
+        ap.array_factor(positions, weights, F, *angles, method=method)
+
+
+def test_a_shared_site_does_not_pass_for_the_empty_one():
+    positions = lattice(5, 4)
+    positions[7] = positions[6]
+    with pytest.raises(ValueError, match="full plane lattice"):
+        ap.array_factor(positions, np.ones(20), F, 10, 20, method="separable")
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_no_path_is_mirrored(method):
     positions = lattice(16, 2)

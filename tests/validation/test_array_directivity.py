@@ -213,6 +213,17 @@ def test_3gpp_elements_against_a_fine_grid():
         assert_power(array, overlap, matrix=False)
 
 
+def test_the_power_matrix_of_3gpp_elements_on_a_sphere():
+    positions = layouts.spherical(3, 0.7)
+    array = ap.Array(positions, F, element=elements.ThreeGPP(), rotations=layouts.facing(positions))
+    nodes, weights = special.roots_legendre(500)
+    fields = np.array(array.port_fields(np.degrees(np.arccos(nodes))[:, None], np.r_[0:360:0.36]))
+    rings = np.einsum("caij,cbij->abi", fields.conj(), fields) / 1000
+    expected = 2 * np.pi * WATTS * rings @ weights
+    # The grid's own error, from the kinks of the pattern, is about half of this.
+    assert_allclose(array.power_matrix(), expected, rtol=0, atol=1e-6 * expected[0, 0].real)
+
+
 @pytest.mark.parametrize("count", [1, 30])
 def test_idle_elements_add_nothing(count):
     rng = np.random.default_rng(6)

@@ -27,12 +27,6 @@ auto rounded(const Eigen::Matrix<double, 3, Columns>& values) {
   return key;
 }
 
-Positions checked(Positions positions, double frequency) {
-  require_positive("frequency", frequency);
-  require_positions(positions);
-  return positions;
-}
-
 std::shared_ptr<const Antenna> tuned(std::shared_ptr<const Antenna> element, double frequency) {
   if (!element) return std::make_shared<elements::Isotropic>(frequency);
   // Files give their frequency to a few digits only.
@@ -150,7 +144,7 @@ std::optional<Vector3> symmetry_axis(const Arrangement& array, const Outline& pa
 Arrangement::Arrangement(Positions positions, double frequency,
                          std::shared_ptr<const Antenna> element, std::vector<Matrix3> rotations)
     : frequency(frequency),
-      points(checked(std::move(positions), frequency), frequency),
+      points(std::move(positions), frequency),
       element(tuned(std::move(element), frequency)),
       rotations(checked(std::move(rotations), size())),
       groups(group_by_rotation(*this)) {

@@ -22,7 +22,7 @@ Array::Array(Positions positions, double frequency, ComplexVector weights,
     : Array(std::make_shared<Arrangement>(std::move(positions), frequency, std::move(element),
                                           std::move(rotations)),
             std::move(weights)) {
-  detail::warn_of_absurd_size(this->positions(), frequency);
+  detail::warn_of_absurd_size(arrangement_->cloud(), frequency);
 }
 
 Array::Array(std::shared_ptr<const Arrangement> arrangement, ComplexVector weights)

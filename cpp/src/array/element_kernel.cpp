@@ -41,7 +41,7 @@ void add_component(const ComplexVec& field, const Vec& unit, Count count, double
 
 template <class Formula>
 APERTURA_FLATTEN void add_fields(const ElementModel& model, const SourceGroups& groups,
-                                 const DirectionBlock& directions, double* e_theta, double* e_phi) {
+                                 const DirectionTrig& directions, double* e_theta, double* e_phi) {
   for (Count i = 0; i < directions.count; i += lanes) {
     const Count left = directions.count - i;
     const Batch sin_theta = load_some(directions.sin_theta + i, left);
@@ -117,7 +117,7 @@ APERTURA_FLATTEN void add_overlap(const ElementModel& model, const ElementPair& 
 }  // namespace
 
 void add_element_fields(const ElementModel& model, const SourceGroups& groups,
-                        const DirectionBlock& directions, double* e_theta, double* e_phi) {
+                        const DirectionTrig& directions, double* e_theta, double* e_phi) {
   with_formula(model, [&](auto formula) {
     add_fields<decltype(formula)>(model, groups, directions, e_theta, e_phi);
   });

@@ -1,7 +1,7 @@
 // Sums and products of the fields of analytic elements with their own rotations.
 #pragma once
 
-#include "numerics/simd.hpp"
+#include "numerics/trig_kernel.hpp"
 
 namespace apertura::detail {
 
@@ -28,14 +28,6 @@ struct ElementModel {
   double scale = 1;
 };
 
-struct DirectionBlock {
-  const double* sin_theta;
-  const double* cos_theta;
-  const double* sin_phi;
-  const double* cos_phi;
-  Count count;
-};
-
 /// Group g is turned by the column-major matrix at rotations + 9 g, and holds the sources from
 /// starts[g] to starts[g + 1]. Without `starts`, each group is one unit source at the origin.
 struct SourceGroups {
@@ -49,7 +41,7 @@ struct SourceGroups {
 
 /// Adds the groups' field to two complex arrays. Not for isotropic elements.
 APERTURA_KERNEL(void add_element_fields(const ElementModel& model, const SourceGroups& groups,
-                                        const DirectionBlock& directions, double* e_theta,
+                                        const DirectionTrig& directions, double* e_theta,
                                         double* e_phi))
 
 /// Two rotations, and the first element's position less the second's in half wavelengths.

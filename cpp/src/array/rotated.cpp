@@ -34,10 +34,8 @@ bool is_isotropic(const Antenna& element) {
 
 void add_fields(const ElementModel& model, const SourceGroups& groups, const Basis& basis,
                 Complex* e_theta, Complex* e_phi) {
-  const DirectionBlock block{basis.sin_theta.data(), basis.cos_theta.data(), basis.sin_phi.data(),
-                             basis.cos_phi.data(), basis.count};
   const auto kernel = APERTURA_DISPATCH(add_element_fields);
-  kernel(model, groups, block, reinterpret_cast<double*>(e_theta),
+  kernel(model, groups, basis.trig(), reinterpret_cast<double*>(e_theta),
          reinterpret_cast<double*>(e_phi));
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "apertura/core/types.hpp"
+#include "numerics/reduce.hpp"
 
 namespace apertura::detail {
 
@@ -29,9 +30,11 @@ void require_tolerance(double tol);
 /// Names the first row that holds a NaN or an infinity.
 template <class Derived>
 void require_finite(const char* name, const Eigen::MatrixBase<Derived>& values) {
-  using Scalar = typename Derived::Scalar;
   // x * 0 is 0 for finite x and NaN otherwise; unlike allFinite() the sum vectorises.
-  if ((values * 0.0).sum() == Scalar(0)) return;
+  const auto zero_sum = [&](Index begin, Index end) {
+    return (values.middleRows(begin, end - begin) * 0.0).sum();
+  };
+  if (sum_over(values.rows(), zero_sum) == 0.0) return;
   for (Index row = 0; row < values.rows(); ++row) {
     if (!values.row(row).allFinite()) {
       fail(name, " must be finite, but entry ", row, " is ", values.row(row).eval());

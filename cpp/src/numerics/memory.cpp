@@ -69,13 +69,12 @@ void require_memory(double bytes, const std::string& job) {
                               " GB is free; make the job smaller or split it"));
 }
 
-void prefer_huge_pages([[maybe_unused]] ComplexMatrix& matrix) {
+void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t page = 4096;
-  const std::size_t bytes = matrix.size() * sizeof(Complex);
   if (bytes < 1024 * page) return;
-  const std::size_t skip = page - reinterpret_cast<std::uintptr_t>(matrix.data()) % page;
-  madvise(reinterpret_cast<char*>(matrix.data()) + skip, bytes - skip, MADV_HUGEPAGE);
+  const std::size_t skip = page - reinterpret_cast<std::uintptr_t>(data) % page;
+  madvise(static_cast<char*>(data) + skip, bytes - skip, MADV_HUGEPAGE);
 #endif
 }
 

@@ -5,7 +5,20 @@
 
 namespace apertura::detail {
 
+void prefer_huge_pages(void* data, std::size_t bytes);
+
 /// Call before the first write: faulting in small pages can cost more than filling them.
-void prefer_huge_pages(ComplexMatrix& matrix);
+template <class Matrix>
+void prefer_huge_pages(Matrix& matrix) {
+  prefer_huge_pages(matrix.data(), matrix.size() * sizeof(*matrix.data()));
+}
+
+/// A matrix that is yet to be filled, in huge pages if it is large.
+template <class Matrix>
+Matrix allocate(Index rows, Index columns = 1) {
+  Matrix matrix(rows, columns);
+  prefer_huge_pages(matrix);
+  return matrix;
+}
 
 }  // namespace apertura::detail

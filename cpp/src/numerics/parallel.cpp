@@ -91,11 +91,13 @@ void warn(const std::string& message) {
   }
 }
 
-void parallel_for(Index count, Index grain, const std::function<void(Index, Index)>& body) {
-  grain = std::max<Index>(grain, 1);
+namespace {
+
+void run_pieces(Index count, Index grain, bool may_stop,
+                const std::function<void(Index, Index)>& body) {
   const Index pieces = (count + grain - 1) / grain;
   const auto run_piece = [&](Index piece) {
-    if (pieces > 1) checkpoint();
+    if (may_stop && pieces > 1) checkpoint();
     body(piece * grain, std::min(count, (piece + 1) * grain));
   };
   const int threads = pieces > 1 ? available_threads() : 1;
@@ -124,6 +126,16 @@ void parallel_for(Index count, Index grain, const std::function<void(Index, Inde
     if (state.is_worker) state = ThreadState();
   }
   if (first_error) std::rethrow_exception(first_error);
+}
+
+}  // namespace
+
+void parallel_for(Index count, Index grain, const std::function<void(Index, Index)>& body) {
+  run_pieces(count, std::max<Index>(grain, 1), true, body);
+}
+
+void parallel_pass(Index count, const std::function<void(Index, Index)>& body) {
+  run_pieces(count, pass_grain, false, body);
 }
 
 }  // namespace detail

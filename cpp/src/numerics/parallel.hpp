@@ -14,6 +14,12 @@ namespace apertura::detail {
 /// another runs serially. Keep a piece well under a second: the caller can stop only between two.
 void parallel_for(Index count, Index grain, const std::function<void(Index, Index)>& body);
 
+inline constexpr Index pass_grain = 16384;
+
+/// A parallel_for over a list that takes nanoseconds per entry, in pieces of pass_grain. It never
+/// polls the caller, so a lock may be held.
+void parallel_pass(Index count, const std::function<void(Index, Index)>& body);
+
 /// The threads that a parallel_for started here would use.
 int available_threads();
 

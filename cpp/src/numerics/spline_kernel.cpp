@@ -78,7 +78,7 @@ void spline_row(const double* nodes, Count stride, const SplineTaps& row, const 
   }
 }
 
-void turn_angles(const SphereAngles& given, const double* frame, const TurnedAngles& turned) {
+void turn_angles(const DirectionTrig& given, const double* frame, const TurnedAngles& turned) {
   const Batch degrees_per_radian(57.29577951308232);
   for (Count i = 0; i < given.count; i += lanes) {
     const Count left = given.count - i;

@@ -1,7 +1,7 @@
 // Evaluation of tensor-product splines whose nodes hold two complex numbers.
 #pragma once
 
-#include "numerics/simd.hpp"
+#include "numerics/trig_kernel.hpp"
 
 namespace apertura::detail {
 
@@ -47,12 +47,6 @@ APERTURA_KERNEL(void spline_row(const double* nodes, Count stride, const SplineT
                                 const SplineTaps* columns, Count count, double* line, double* first,
                                 double* second))
 
-/// Sines and cosines of directions.
-struct SphereAngles {
-  const double *sin_theta, *cos_theta, *sin_phi, *cos_phi;
-  Count count;
-};
-
 /// Directions in degrees as a turned frame sees them. Its phi_hat is sine theta_hat + cosine
 /// phi_hat of the global frame.
 struct TurnedAngles {
@@ -60,7 +54,7 @@ struct TurnedAngles {
 };
 
 /// `frame` is a column-major rotation, whose columns are the turned axes.
-APERTURA_KERNEL(void turn_angles(const SphereAngles& given, const double* frame,
+APERTURA_KERNEL(void turn_angles(const DirectionTrig& given, const double* frame,
                                  const TurnedAngles& turned))
 
 }  // namespace apertura::detail

@@ -5,6 +5,12 @@
 
 namespace apertura::detail {
 
+/// Of `count` directions.
+struct DirectionTrig {
+  const double *sin_theta, *cos_theta, *sin_phi, *cos_phi;
+  Count count;
+};
+
 /// sin and cos of pi * x[i] * scale.
 APERTURA_KERNEL(void sincos_pi(const double* x, double scale, Count count, double* sin,
                                double* cos))

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "apertura/radiation/directions.hpp"
+#include "numerics/trig_kernel.hpp"
 
 namespace apertura {
 
@@ -47,6 +48,10 @@ struct Basis {
     return cos_theta * (v.x() * cos_phi + v.y() * sin_phi) - v.z() * sin_theta;
   }
   Block along_phi(const Vector3& v) const { return v.y() * cos_phi - v.x() * sin_phi; }
+
+  DirectionTrig trig() const {
+    return {sin_theta.data(), cos_theta.data(), sin_phi.data(), cos_phi.data(), count};
+  }
 
   Index begin;
   Index count;

@@ -5,6 +5,8 @@
 #include <array>
 #include <cmath>
 
+#include "numerics/reduce.hpp"
+
 namespace apertura::detail {
 namespace {
 
@@ -12,13 +14,9 @@ struct Box {
   Box(const Positions& points, const Matrix3& frame) : axes(frame) {
     // Measuring from one of the points keeps the digits of far-off coordinates.
     const Vector3 origin = points.row(0);
-    Vector3 low = Vector3::Zero();
-    Vector3 high = Vector3::Zero();
-    for (Index i = 1; i < points.rows(); ++i) {
-      const Vector3 local = frame.transpose() * (points.row(i).transpose() - origin);
-      low = low.cwiseMin(local);
-      high = high.cwiseMax(local);
-    }
+    const auto [low, high] = bounds_of(points.rows(), [&](Index i) {
+      return Vector3(frame.transpose() * (points.row(i).transpose() - origin));
+    });
     half_size = (high - low) / 2;
     centre = origin + frame * ((high + low) / 2);
   }
@@ -32,12 +30,18 @@ struct Box {
 };
 
 Matrix3 principal_axes(const Positions& points) {
-  const Vector3 mean = points.colwise().mean();
-  Matrix3 moments = Matrix3::Zero();
-  for (Index i = 0; i < points.rows(); ++i) {
-    const Vector3 offset = points.row(i).transpose() - mean;
-    moments.noalias() += offset * offset.transpose();
-  }
+  const Vector3 total = sum_over(points.rows(), [&](Index begin, Index end) {
+    return Vector3(points.middleRows(begin, end - begin).colwise().sum());
+  });
+  const Vector3 mean = total / static_cast<double>(points.rows());
+  const Matrix3 moments = sum_over(points.rows(), [&](Index begin, Index end) {
+    Matrix3 part = Matrix3::Zero();
+    for (Index i = begin; i < end; ++i) {
+      const Vector3 offset = points.row(i).transpose() - mean;
+      part.noalias() += offset * offset.transpose();
+    }
+    return part;
+  });
   return Eigen::SelfAdjointEigenSolver<Matrix3>(moments).eigenvectors();
 }
 
@@ -61,16 +65,15 @@ Geometry::Geometry(const Positions& points) {
     half_size[i] = box.half_size[order[i]];
   }
   centre = box.centre;
-  radius = std::sqrt((points.rowwise() - centre.transpose()).rowwise().squaredNorm().maxCoeff());
+  radius = std::sqrt(largest_of(
+      points.rows(), [&](Index i) { return (points.row(i).transpose() - centre).squaredNorm(); }));
 }
 
 double radius_about_axis(const Positions& points, const Vector3& centre, const Vector3& axis) {
-  double largest = 0;
-  for (Index i = 0; i < points.rows(); ++i) {
+  return std::sqrt(largest_of(points.rows(), [&](Index i) {
     const Vector3 offset = points.row(i).transpose() - centre;
-    largest = std::max(largest, offset.cross(axis).squaredNorm());
-  }
-  return std::sqrt(largest);
+    return offset.cross(axis).squaredNorm();
+  }));
 }
 
 Matrix3 frame_with_pole(const Vector3& pole) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "numerics/memory.hpp"
+#include "numerics/reduce.hpp"
 #include "radiation/geometry.hpp"
 
 namespace apertura::detail {
@@ -30,25 +32,31 @@ Steps duals(const Steps& steps) {
   return {cross(steps[1], normal) / area, cross(normal, steps[0]) / area};
 }
 
-/// From the first point to its nearest neighbour, and to the nearest one off that line.
-Steps first_steps(const Positions& points, double rounding) {
-  Steps steps{Vector3::Zero(), Vector3::Zero()};
-  Vector3 along = Vector3::Zero();
-  for (Vector3& step : steps) {
-    double shortest = std::numeric_limits<double>::infinity();
-    for (Index n = 1; n < points.rows(); ++n) {
+/// The shortest offset from the first point that is over `least` across the unit vector `along`,
+/// which may be zero. It is zero if there is none.
+Vector3 nearest_offset(const Positions& points, const Vector3& along, double least) {
+  const auto nearest_in = [&](Index begin, Index end) {
+    Vector3 nearest = Vector3::Zero();
+    double shortest = HUGE_VAL;
+    for (Index n = begin; n < end; ++n) {
       const Vector3 offset = points.row(n) - points.row(0);
       const double length = offset.squaredNorm();
-      if (length >= shortest) continue;
-      const double across = (offset - offset.dot(along) * along).norm();
-      if (across <= std::max(rounding, leeway * steps[0].norm()) && !along.isZero(0)) continue;
-      if (across <= rounding) continue;
+      if (length >= shortest || (offset - offset.dot(along) * along).norm() <= least) continue;
       shortest = length;
-      step = offset;
+      nearest = offset;
     }
-    along = steps[0].normalized();
-  }
-  return steps;
+    return nearest;
+  };
+  return reduce(points.rows(), nearest_in, [](const Vector3& a, const Vector3& b) {
+    return a.isZero(0) || (!b.isZero(0) && b.squaredNorm() < a.squaredNorm()) ? b : a;
+  });
+}
+
+/// From the first point to its nearest neighbour, and to the nearest one off that line.
+Steps first_steps(const Positions& points, double rounding) {
+  const Vector3 first = nearest_offset(points, Vector3::Zero(), rounding);
+  const double least = std::max(rounding, leeway * first.norm());
+  return {first, nearest_offset(points, first.normalized(), least)};
 }
 
 /// Euclid's algorithm on vectors: the shortest steps that reach the old sites and `extra`.
@@ -75,42 +83,49 @@ bool include(Steps& steps, const Vector3& extra, double shortest) {
   return false;
 }
 
-/// Indices about the first point, with the steps made finer until every point is on a site.
-bool index_points(const Positions& points, Lattice& lattice) {
-  const double most_sites = most_sites_per_point * static_cast<double>(points.rows());
-  const double shortest = lattice.steps[0].norm() / 64;
-  Steps dual = duals(lattice.steps);
-  int refinements = 0;
-  for (Index n = 0; n < points.rows(); ++n) {
-    const Vector3 offset = points.row(n) - points.row(0);
-    const double i = nearest_integer(offset.dot(dual[0]));
-    const double j = nearest_integer(offset.dot(dual[1]));
-    if (!(std::max(std::abs(i), std::abs(j)) < std::min(most_sites, 5e8))) return false;
-    const Vector3 rest = offset - i * lattice.steps[0] - j * lattice.steps[1];
-    if (rest.squaredNorm() > leeway * leeway * lattice.steps[0].squaredNorm()) {
-      if (++refinements > 12 || !include(lattice.steps, rest, shortest)) return false;
-      dual = duals(lattice.steps);
-      n = 0;
-      continue;
+/// Writes the indices about the first point, up to the first point that is on no site. Returns its
+/// offset from the nearest site, which is infinite if that site is out of reach.
+std::optional<Vector3> first_stray(const Positions& points, Lattice& lattice) {
+  const double farthest = std::min(most_sites_per_point * static_cast<double>(points.rows()), 5e8);
+  const auto stray_in = [&](Index begin, Index end) -> std::optional<Vector3> {
+    const Steps steps = lattice.steps;
+    const Steps dual = duals(steps);
+    const double slack = leeway * leeway * steps[0].squaredNorm();
+    for (Index n = begin; n < end; ++n) {
+      const Vector3 offset = points.row(n) - points.row(0);
+      const double i = nearest_integer(offset.dot(dual[0]));
+      const double j = nearest_integer(offset.dot(dual[1]));
+      if (!(std::max(std::abs(i), std::abs(j)) < farthest)) return Vector3::Constant(HUGE_VAL);
+      const Vector3 rest = offset - i * steps[0] - j * steps[1];
+      if (rest.squaredNorm() > slack) return rest;
+      lattice.indices.row(n) << static_cast<int>(i), static_cast<int>(j);
     }
-    lattice.indices.row(n) << static_cast<int>(i), static_cast<int>(j);
+    return std::nullopt;
+  };
+  return reduce(points.rows(), stray_in, [](const auto& a, const auto& b) { return a ? a : b; });
+}
+
+/// Makes the steps finer until every point is on a site.
+bool index_points(const Positions& points, Lattice& lattice) {
+  const double shortest = lattice.steps[0].norm() / 64;
+  for (int refinements = 0; refinements <= 12; ++refinements) {
+    const std::optional<Vector3> stray = first_stray(points, lattice);
+    if (!stray) return true;
+    if (!stray->allFinite() || !include(lattice.steps, *stray, shortest)) return false;
   }
-  return true;
+  return false;
 }
 
 /// A triangular lattice has three pairs of equally short steps; take the one with fewest sites.
 void choose_tightest_box(Lattice& lattice) {
-  // Of i, j, i + j and i - j. The first point has indices (0, 0).
-  Eigen::Array4i low = Eigen::Array4i::Zero();
-  Eigen::Array4i high = low;
   auto& indices = lattice.indices;
-  for (Index n = 0; n < indices.rows(); ++n) {
-    const Eigen::Array4i all(indices(n, 0), indices(n, 1), indices(n, 0) + indices(n, 1),
-                             indices(n, 0) - indices(n, 1));
-    low = low.min(all);
-    high = high.max(all);
-  }
-  Eigen::Array4i span = high - low + 1;
+  const auto bounds = bounds_of(indices.rows(), [&](Index n) {
+    const int i = indices(n, 0);
+    const int j = indices(n, 1);
+    return Eigen::Array4i(i, j, i + j, i - j);
+  });
+  Eigen::Array4i low = bounds.low;
+  Eigen::Array4i span = bounds.high - low + 1;
   const int diagonal = span[2] <= span[3] ? 2 : 3;
   const int sign = diagonal == 2 ? 1 : -1;
   const int longer = span[0] >= span[1] ? 0 : 1;
@@ -124,7 +139,11 @@ void choose_tightest_box(Lattice& lattice) {
   lattice.sizes = {span[0], span[1]};
   if (span[1] == 1) lattice.steps[1].setZero();
   lattice.origin += low[0] * lattice.steps[0] + low[1] * lattice.steps[1];
-  for (Index n = 0; n < indices.rows(); ++n) indices.row(n) -= low.head<2>().matrix().transpose();
+  if (low[0] == 0 && low[1] == 0) return;
+  const Eigen::RowVector2i corner(low[0], low[1]);
+  parallel_pass(indices.rows(), [&](Index begin, Index end) {
+    for (Index n = begin; n < end; ++n) indices.row(n) -= corner;
+  });
 }
 
 [[gnu::always_inline]] inline Vector3 misfit(const Positions& points, const Lattice& lattice,
@@ -138,49 +157,62 @@ void choose_tightest_box(Lattice& lattice) {
 /// Corrects the origin and the steps by least squares.
 void fit(const Positions& points, Lattice& lattice) {
   const auto count = static_cast<double>(points.rows());
-  const auto [mean_i, mean_j] = [&] {
-    const auto sums = lattice.indices.cast<Index>().colwise().sum().eval();
-    return std::pair(static_cast<double>(sums[0]) / count, static_cast<double>(sums[1]) / count);
-  }();
-  Vector3 total = Vector3::Zero();
-  Steps moments{Vector3::Zero(), Vector3::Zero()};
-  double ii = 0;
-  double ij = 0;
-  double jj = lattice.sizes[1] == 1 ? 1 : 0;
-  for (Index n = 0; n < points.rows(); ++n) {
-    const Vector3 rest = misfit(points, lattice, n);
-    const double i = lattice.indices(n, 0) - mean_i;
-    const double j = lattice.indices(n, 1) - mean_j;
-    total += rest;
-    moments[0] += i * rest;
-    moments[1] += j * rest;
-    ii += i * i;
-    ij += i * j;
-    jj += j * j;
-  }
-  const Vector3 first = (jj * moments[0] - ij * moments[1]) / (ii * jj - ij * ij);
-  const Vector3 second = (ii * moments[1] - ij * moments[0]) / (ii * jj - ij * ij);
+  const auto& indices = lattice.indices;
+  const Eigen::Vector2d mean = sum_over(points.rows(),
+                                        [&](Index begin, Index end) {
+                                          Eigen::Vector2d sum(0, 0);
+                                          for (Index n = begin; n < end; ++n) {
+                                            sum += Eigen::Vector2d(indices(n, 0), indices(n, 1));
+                                          }
+                                          return sum;
+                                        }) /
+                               count;
+  // The columns are the sums of the misfit, of i and j times it, and of (i i, i j, j j).
+  using Sums = Eigen::Matrix<double, 3, 4>;
+  const Sums sums = sum_over(points.rows(), [&](Index begin, Index end) {
+    Vector3 total = Vector3::Zero();
+    Vector3 by_i = total;
+    Vector3 by_j = total;
+    Vector3 squares = total;
+    for (Index n = begin; n < end; ++n) {
+      const Vector3 rest = misfit(points, lattice, n);
+      const double i = indices(n, 0) - mean[0];
+      const double j = indices(n, 1) - mean[1];
+      total += rest;
+      by_i += i * rest;
+      by_j += j * rest;
+      squares += Vector3(i * i, i * j, j * j);
+    }
+    return Sums((Sums() << total, by_i, by_j, squares).finished());
+  });
+  const double ii = sums(0, 3);
+  const double ij = sums(1, 3);
+  const double jj = lattice.sizes[1] == 1 ? 1 : sums(2, 3);
+  const Vector3 first = (jj * sums.col(1) - ij * sums.col(2)) / (ii * jj - ij * ij);
+  const Vector3 second = (ii * sums.col(2) - ij * sums.col(1)) / (ii * jj - ij * ij);
   lattice.steps[0] += first;
   lattice.steps[1] += second;
-  lattice.origin += total / count - mean_i * first - mean_j * second;
-  double worst = 0;
-  for (Index n = 0; n < points.rows(); ++n) {
-    worst = std::max(worst, misfit(points, lattice, n).squaredNorm());
-  }
-  lattice.error = std::sqrt(worst);
+  lattice.origin += sums.col(0) / count - mean[0] * first - mean[1] * second;
+  lattice.error = std::sqrt(
+      largest_of(points.rows(), [&](Index n) { return misfit(points, lattice, n).squaredNorm(); }));
 }
 
 }  // namespace
 
 std::optional<Lattice> find_lattice(const Positions& points, double tolerance) {
   if (points.rows() < 2) return std::nullopt;
-  const double rounding =
-      64 * std::numeric_limits<double>::epsilon() * points.cwiseAbs().maxCoeff();
+  const double largest = reduce(
+      points.rows(),
+      [&](Index begin, Index end) {
+        return points.middleRows(begin, end - begin).cwiseAbs().maxCoeff();
+      },
+      [](double a, double b) { return std::max(a, b); });
+  const double rounding = 64 * std::numeric_limits<double>::epsilon() * largest;
   Lattice lattice{};
   lattice.origin = points.row(0);
   lattice.steps = first_steps(points, rounding);
   if (lattice.steps[0].isZero(0)) return std::nullopt;
-  lattice.indices.resize(points.rows(), 2);
+  lattice.indices = allocate<decltype(lattice.indices)>(points.rows(), 2);
   if (!include(lattice.steps, Vector3::Zero(), lattice.steps[0].norm() / 64) ||
       !index_points(points, lattice)) {
     return std::nullopt;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "numerics/parallel.hpp"
+#include "radiation/sum/sources.hpp"
 
 namespace apertura::detail {
 namespace {
@@ -21,11 +22,10 @@ bool all_farther_than(const Positions& positions, double distance) {
 
 }  // namespace
 
-void warn_of_absurd_size(const Positions& positions, double frequency) {
+void warn_of_absurd_size(const Cloud& cloud, double frequency) {
   constexpr double smallest_size = 1e-3;
   constexpr double widest_spacing = 200;
-  const double size = (positions.colwise().maxCoeff() - positions.colwise().minCoeff()).norm() /
-                      wavelength(frequency);
+  const double size = (cloud.high() - cloud.low()).norm() / wavelength(frequency);
   if (!(size < 1e12)) {
     fail("the array is ", size, " wavelengths across, so its phases have no correct digits; ",
          "give positions in metres and the frequency in hertz");
@@ -34,7 +34,7 @@ void warn_of_absurd_size(const Positions& positions, double frequency) {
     warn(text("the array is only ", size, " wavelengths across at ", frequency,
               " Hz; the frequency must be in hertz, not MHz or GHz"));
   } else if (size > widest_spacing &&
-             all_farther_than(positions, widest_spacing * wavelength(frequency))) {
+             all_farther_than(cloud.positions(), widest_spacing * wavelength(frequency))) {
     warn(text("the closest elements are over ", widest_spacing, " wavelengths apart at ", frequency,
               " Hz; positions must be in metres, not millimetres"));
   }

@@ -6,6 +6,8 @@
 
 namespace apertura::detail {
 
+class Cloud;
+
 inline void require_port(Index index, Index ports) {
   if (index < 0 || index >= ports) {
     fail("port ", index, " does not exist; ports are numbered 0 to ", ports - 1);
@@ -34,6 +36,6 @@ inline void require_positions(const Positions& positions) {
 }
 
 /// Warns if the size in wavelengths suggests a mistake in the units.
-void warn_of_absurd_size(const Positions& positions, double frequency);
+void warn_of_absurd_size(const Cloud& cloud, double frequency);
 
 }  // namespace apertura::detail

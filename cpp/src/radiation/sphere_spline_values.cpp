@@ -112,10 +112,7 @@ Field SphereSpline::evaluate_turned(const Directions& directions, const Matrix3&
   for_each_basis(directions, [&](const Basis& basis) {
     Eigen::Array<double, block_size, 4> values;
     const TurnedAngles turned{&values(0, 0), &values(0, 1), &values(0, 2), &values(0, 3)};
-    APERTURA_DISPATCH(turn_angles)
-    ({basis.sin_theta.data(), basis.cos_theta.data(), basis.sin_phi.data(), basis.cos_phi.data(),
-      basis.count},
-     frame.data(), turned);
+    APERTURA_DISPATCH(turn_angles)(basis.trig(), frame.data(), turned);
     if (mirror_sign_ > 0) {
       values.col(2).setZero();
       values.col(3).setOnes();
@@ -137,6 +134,8 @@ Field SphereSpline::evaluate(const Directions& directions, double outside) const
     evaluate_grid(directions, outside, field);
     return field;
   }
+  const RealVector& theta = directions.theta();
+  const RealVector& phi = directions.phi();
   parallel_for(directions.size(), 16 * block_size, [&](Index begin, Index end) {
     Eigen::Array<double, block_size, 4> values;
     const TurnedAngles angles{&values(0, 0), &values(0, 1), &values(0, 2), &values(0, 3)};
@@ -145,8 +144,8 @@ Field SphereSpline::evaluate(const Directions& directions, double outside) const
     for (Index first = begin; first < end; first += block_size) {
       const Index count = std::min(block_size, end - first);
       for (Index n = 0, i = first; n < count; ++n, ++i) {
-        angles.theta[n] = data.theta[data.kind == Kind::grid ? i / data.phi.size() : i];
-        angles.phi[n] = data.phi[data.kind == Kind::grid ? i % data.phi.size() : i];
+        angles.theta[n] = theta[data.kind == Kind::grid ? i / phi.size() : i];
+        angles.phi[n] = phi[data.kind == Kind::grid ? i % phi.size() : i];
       }
       evaluate_points(angles, count, outside, &field.theta[first], &field.phi[first]);
     }

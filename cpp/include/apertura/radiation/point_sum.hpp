@@ -31,9 +31,6 @@ class PointSum {
 
   const Positions& positions() const;
 
-  /// The same points at another frequency, without analysing them again.
-  PointSum at_frequency(double frequency) const;
-
   /// `weights` has a column per weight vector; so has the result, with a row per direction.
   ComplexMatrix evaluate(const Eigen::Ref<const ComplexMatrix>& weights,
                          const Directions& directions, double tol = default_tolerance,

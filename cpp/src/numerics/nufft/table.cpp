@@ -41,8 +41,8 @@ TableLayout::TableLayout(const Sizes& sizes, const WindowShape& window)
 }
 
 Table TableLayout::zeros() const {
-  Table table(shape_.stride, shape_.size_y == 1 ? 1 : shape_.size_y + window_.width() - 1);
-  prefer_huge_pages(table);
+  const Index lines = shape_.size_y == 1 ? 1 : shape_.size_y + window_.width() - 1;
+  auto table = allocate<Table>(shape_.stride, lines);
   for_each_line(table, table.cols(), [&](Index y) { table.col(y).setZero(); });
   return table;
 }

@@ -136,6 +136,20 @@ ScatterGroup scatter_for(Count wanted) {
   return scatter_group<vectors_for(width)>;
 }
 
+/// Calls visit(first, count, x, y) with the taps of each group of points.
+template <class Visit>
+void for_each_group(const Taps& taps, const TableShape& shape, const Stencils& stencils,
+                    const Visit& visit) {
+  TapValues x;
+  TapValues y;
+  for (Count first = 0; first < stencils.count; first += group) {
+    const Count count = stencils.count - first < group ? stencils.count - first : group;
+    x.fill(taps, stencils.s_x + first, count);
+    if (shape.size_y > 1) y.fill(taps, stencils.s_y + first, count);
+    visit(first, count, x, y);
+  }
+}
+
 /// Stores the place within the cell and returns the first sample, within one period.
 Batch first_sample(double* coordinate, Count width, Count period) {
   const Batch size(static_cast<double>(period));
@@ -163,29 +177,19 @@ void locate(Count width, const TableShape& shape, Count count, double* x, double
 void gather(const Taps& taps, const TableShape& shape, const double* table,
             const Stencils& stencils, double* values) {
   const GatherGroup gather_some = gather_for(taps.width);
-  TapValues x;
-  TapValues y;
-  for (Count first = 0; first < stencils.count; first += group) {
-    const Count count = stencils.count - first < group ? stencils.count - first : group;
-    x.fill(taps, stencils.s_x + first, count);
-    if (shape.size_y > 1) y.fill(taps, stencils.s_y + first, count);
+  for_each_group(taps, shape, stencils, [&](Count first, Count count, auto& x, auto& y) {
     gather_some(shape, table, stencils.offset + first, count, x, y,
                 reinterpret_cast<Pair*>(values) + first);
-  }
+  });
 }
 
 void scatter(const Taps& taps, const TableShape& shape, double* table, const Stencils& stencils,
              const double* values) {
   const ScatterGroup scatter_some = scatter_for(taps.width);
-  TapValues x;
-  TapValues y;
-  for (Count first = 0; first < stencils.count; first += group) {
-    const Count count = stencils.count - first < group ? stencils.count - first : group;
-    x.fill(taps, stencils.s_x + first, count);
-    if (shape.size_y > 1) y.fill(taps, stencils.s_y + first, count);
+  for_each_group(taps, shape, stencils, [&](Count first, Count count, auto& x, auto& y) {
     scatter_some(taps.width, shape, table, stencils.offset + first, count, x, y,
                  reinterpret_cast<const Pair*>(values) + first);
-  }
+  });
 }
 
 void blend_lines(const double* first, Count stride, const double* factors, Count count,

@@ -1,12 +1,12 @@
 // The sum term by term, exact to rounding.
 #pragma once
 
-#include "radiation/sum/symmetry.hpp"
+#include "radiation/sum/sources.hpp"
 
 namespace apertura::detail {
 
 void direct_sum(const Sources& sources, const Weights& weights, const Directions& directions,
-                const std::optional<Antipodes>& antipodes, Values values);
+                Values values);
 
 void direct_adjoint(const Sources& sources, const Weights& values, const Directions& directions,
                     Values weights);

@@ -39,18 +39,6 @@ struct Accumulator {
   return xsimd::fma(load(targets.z + at), Batch(point[2]), xy);
 }
 
-/// The phasors of `points` points for `vectors` vectors of targets, the latter changing fastest.
-template <Count points, Count vectors>
-[[gnu::always_inline]] inline void fill_phasors(const double* first, const DirectTargets& targets,
-                                                Count at, SinCos (&phasors)[points * vectors]) {
-  Batch phases[points * vectors];
-#pragma GCC unroll 8
-  for (Count i = 0; i < points * vectors; ++i) {
-    phases[i] = phase(first + 3 * (i / vectors), targets, at + i % vectors * lanes);
-  }
-  sincos_pi(phases, phasors);
-}
-
 void add_one_column(const DirectTerms& terms, const DirectTargets& targets, Count at,
                     DirectSums& sums) {
   Accumulator total;
@@ -58,8 +46,11 @@ void add_one_column(const DirectTerms& terms, const DirectTargets& targets, Coun
   const double* weights = terms.weights;
   Count left = terms.count;
   for (; left >= in_flight; left -= in_flight, points += 3 * in_flight, weights += 2 * in_flight) {
+    Batch phases[in_flight];
     SinCos phasors[in_flight];
-    fill_phasors<in_flight, 1>(points, targets, at, phasors);
+#pragma GCC unroll 8
+    for (Count n = 0; n < in_flight; ++n) phases[n] = phase(points + 3 * n, targets, at);
+    sincos_pi(phases, phasors);
 #pragma GCC unroll 8
     for (Count n = 0; n < in_flight; ++n) {
       total.add(phasors[n], Batch(weights[2 * n]), Batch(weights[2 * n + 1]));
@@ -94,13 +85,18 @@ void add_tile(const SinCos (*phasors)[tile_vectors], Count count, const double* 
 
 /// A matrix product whose left factor is made on the way.
 void add_many_columns(const DirectTerms& terms, const DirectTargets& targets, DirectSums* sums) {
+  Batch phases[chunk][tile_vectors];
   SinCos phasors[chunk][tile_vectors];
   for (Count first = 0; first < terms.count; first += chunk) {
     const Count count = terms.count - first < chunk ? terms.count - first : chunk;
     for (Count at = 0; at < targets.count; at += tile_vectors * lanes) {
+      // In loops of their own, neither step runs out of registers.
       for (Count n = 0; n < count; ++n) {
-        fill_phasors<1, tile_vectors>(terms.points + 3 * (first + n), targets, at, phasors[n]);
+        for (Count v = 0; v < tile_vectors; ++v) {
+          phases[n][v] = phase(terms.points + 3 * (first + n), targets, at + v * lanes);
+        }
       }
+      for (Count n = 0; n < count; ++n) sincos_pi(phases[n], phasors[n]);
       for (Count c = 0; c < terms.columns; c += tile_columns) {
         const Count left = terms.columns - c;
         const auto add = left == 1 ? add_tile<1> : left == 2 ? add_tile<2> : add_tile<tile_columns>;
@@ -112,6 +108,31 @@ void add_many_columns(const DirectTerms& terms, const DirectTargets& targets, Di
 }
 
 }  // namespace
+
+void lift_weights(const DirectTerms& terms, double common_z, bool mirrored, Count stride,
+                  double* lifted) {
+  alignas(64) double cos[chunk];
+  alignas(64) double sin[chunk];
+  for (Count first = 0; first < terms.count; first += chunk) {
+    const Count count = terms.count - first < chunk ? terms.count - first : chunk;
+    for (Count n = 0; n < count; ++n) sin[n] = terms.points[3 * (first + n) + 2] * common_z;
+    for (Count n = 0; n < count; n += lanes) {
+      const SinCos phasor = sincos_pi(load_some(sin + n, count - n));
+      phasor.cos.store_unaligned(cos + n);
+      phasor.sin.store_unaligned(sin + n);
+    }
+    for (Count c = 0; c < (mirrored ? 2 : 1) * terms.columns; ++c) {
+      const double sign = c < terms.columns ? 1 : -1;
+      const double* __restrict__ from =
+          terms.weights + 2 * (c % terms.columns * terms.stride + first);
+      double* __restrict__ to = lifted + 2 * (c * stride + first);
+      for (Count n = 0; n < count; ++n) {
+        to[2 * n] = from[2 * n] * cos[n] - from[2 * n + 1] * (sign * sin[n]);
+        to[2 * n + 1] = from[2 * n] * (sign * sin[n]) + from[2 * n + 1] * cos[n];
+      }
+    }
+  }
+}
 
 void add_terms(const DirectTerms& terms, const DirectTargets& targets, DirectSums* sums) {
   if (terms.columns > 1) {

@@ -33,6 +33,11 @@ struct DirectSums {
   alignas(64) double sin_im[direct_block];
 };
 
+/// Writes the weights times exp(j pi z common_z), with `stride` pairs from one column to the next.
+/// If `mirrored`, as many columns with exp(-j pi z common_z) follow.
+APERTURA_KERNEL(void lift_weights(const DirectTerms& terms, double common_z, bool mirrored,
+                                  Count stride, double* lifted))
+
 /// Adds to one DirectSums per column.
 APERTURA_KERNEL(void add_terms(const DirectTerms& terms, const DirectTargets& targets,
                                DirectSums* sums))

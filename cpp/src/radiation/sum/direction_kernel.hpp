@@ -1,17 +1,9 @@
 // The steps around a table look-up that are done for every direction.
 #pragma once
 
-#include "numerics/simd.hpp"
+#include "numerics/trig_kernel.hpp"
 
 namespace apertura::detail {
-
-struct DirectionTrig {
-  const double* sin_theta;
-  const double* cos_theta;
-  const double* sin_phi;
-  const double* cos_phi;
-  Count count;
-};
 
 /// r_hat . vector + offset, written in whole groups of 8.
 APERTURA_KERNEL(void project_directions(const DirectionTrig& trig, const double* vector,

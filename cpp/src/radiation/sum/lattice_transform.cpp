@@ -1,6 +1,9 @@
 // Points on a lattice: the sum is a Fourier series in the phases of the two steps.
+#include <algorithm>
 #include <cmath>
 
+#include "numerics/memory.hpp"
+#include "numerics/parallel.hpp"
 #include "radiation/sum/cost.hpp"
 #include "radiation/sum/plane_map.hpp"
 #include "radiation/sum/transform.hpp"
@@ -21,7 +24,11 @@ class LatticeTransform : public TwoWayTransform {
   }
 
   std::unique_ptr<Prepared> prepare(const ConstColumn& weights) const override {
-    ComplexMatrix modes = ComplexMatrix::Zero(lattice_.sizes[0], lattice_.sizes[1]);
+    auto modes = allocate<ComplexMatrix>(lattice_.sizes[0], lattice_.sizes[1]);
+    parallel_pass(modes.size(), [&](Index begin, Index end) {
+      std::fill(modes.data() + begin, modes.data() + end, 0);
+    });
+    // Points may share a site, so one thread adds them all.
     for (Index n = 0; n < weights.size(); ++n) {
       modes(lattice_.indices(n, 0), lattice_.indices(n, 1)) += weights[n];
     }

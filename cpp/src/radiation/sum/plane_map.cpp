@@ -21,9 +21,7 @@ struct Lookup {
     for (Index done = 0; done < count; done += block_size) {
       const Basis basis(directions, begin + done, std::min(block_size, count - done));
       const auto project = [&](const Vector3& vector, double offset, RealVector& result) {
-        project_directions({basis.sin_theta.data(), basis.cos_theta.data(), basis.sin_phi.data(),
-                            basis.cos_phi.data(), basis.count},
-                           vector.data(), offset, &result[done]);
+        project_directions(basis.trig(), vector.data(), offset, &result[done]);
       };
       if (!map.x.isZero(0)) project(map.x, map.x0, x);
       if (!map.y.isZero(0)) project(map.y, map.y0, y);

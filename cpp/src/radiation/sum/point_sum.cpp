@@ -27,9 +27,7 @@ ComplexMatrix result_matrix(Index rows, Index columns) {
   if (bytes > 1e6) {
     detail::require_memory(bytes, detail::text("a result of ", columns, " x ", rows, " values"));
   }
-  ComplexMatrix result(rows, columns);
-  detail::prefer_huge_pages(result);
-  return result;
+  return detail::allocate<ComplexMatrix>(rows, columns);
 }
 
 void require_weights(const detail::Weights& weights, const Positions& positions) {
@@ -58,12 +56,6 @@ PointSum::PointSum(Positions positions, double frequency)
     : sources_(make_sources(std::make_shared<detail::Cloud>(std::move(positions)), frequency)) {}
 
 const Positions& PointSum::positions() const { return sources_->cloud->positions(); }
-
-PointSum PointSum::at_frequency(double frequency) const {
-  PointSum other = *this;
-  other.sources_ = make_sources(sources_->cloud, frequency);
-  return other;
-}
 
 ComplexMatrix PointSum::evaluate(const Eigen::Ref<const ComplexMatrix>& weights,
                                  const Directions& directions, double tol, SumMethod method) const {
@@ -140,7 +132,7 @@ ComplexMatrix array_factor(Positions positions, const Eigen::Ref<const ComplexMa
                            SumMethod method) {
   require_frequencies(frequencies);
   const PointSum points(std::move(positions), frequencies.maxCoeff());
-  detail::warn_of_absurd_size(points.positions(), frequencies.maxCoeff());
+  detail::warn_of_absurd_size(*points.sources()->cloud, frequencies.maxCoeff());
   detail::require_tolerance(tol);
   if (tol < default_tolerance)
     detail::phase_rounding(*points.sources()->cloud, frequencies.maxCoeff(), tol);

@@ -1,22 +1,22 @@
 #include "radiation/sum/sources.hpp"
 
-#include <algorithm>
 #include <cmath>
 
+#include "numerics/reduce.hpp"
 #include "radiation/require.hpp"
 
 namespace apertura::detail {
 
 Cloud::Cloud(Positions positions) : positions_(std::move(positions)) {
   require_positions(positions_);
-  low_ = high_ = positions_.row(0);
-  for (Index n = 0; n < size(); ++n) {
-    const Vector3 point = positions_.row(n);
-    low_ = low_.cwiseMin(point);
-    high_ = high_.cwiseMax(point);
-    reach_ = std::max(reach_, point.squaredNorm());
-  }
-  reach_ = std::sqrt(reach_);
+  // The fourth component is the squared distance from the origin.
+  const auto bounds = bounds_of(size(), [&](Index n) {
+    const auto point = positions_.row(n);
+    return Eigen::Vector4d(point[0], point[1], point[2], point.squaredNorm());
+  });
+  low_ = bounds.low.head<3>();
+  high_ = bounds.high.head<3>();
+  reach_ = std::sqrt(bounds.high[3]);
 }
 
 const Geometry& Cloud::geometry() const {

@@ -6,6 +6,7 @@
 #include "numerics/parallel.hpp"
 #include "radiation/sum/cost.hpp"
 #include "radiation/sum/direct.hpp"
+#include "radiation/sum/symmetry.hpp"
 
 namespace apertura::detail {
 namespace {
@@ -177,8 +178,7 @@ void Summation::run(const Estimate& estimate, const Request& request, Values val
   const Index columns = weights_.cols();
   const bool by_column = shares_columns(estimate, columns);
   if (estimate.recipe.method == SumMethod::direct) {
-    direct_sum(sources_, weights_, directions, Antipodes::find(*sources_.cloud, directions),
-               values);
+    direct_sum(sources_, weights_, directions, values);
   } else if (estimate.recipe.method == SumMethod::separable) {
     const auto lines = product(*usable_lattice(request), request.tol);
     require_memory(16 * static_cast<double>(values.size()), "the second factor of this sum");

@@ -33,62 +33,33 @@ std::vector<Index> matches(const RealVector& a, const RealVector& b, double sign
   return found;
 }
 
-/// Drops the matches that are not returned, as those of a doubled seam.
-std::vector<Index> mutual(const std::vector<Index>& found) {
-  std::vector<Index> kept(found.size(), -1);
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    if (found[i] >= 0 && found[found[i]] == static_cast<Index>(i)) kept[i] = found[i];
+/// Names every entry once. A match that is not returned, as that of a doubled seam, is no pair.
+std::vector<MirroredGrid::Pair> paired(const std::vector<Index>& found) {
+  std::vector<MirroredGrid::Pair> pairs;
+  for (Index i = 0; i < static_cast<Index>(found.size()); ++i) {
+    const Index other = found[i];
+    if (other < 0 || other == i || found[other] != i) {
+      pairs.push_back({i, -1});
+    } else if (other > i) {
+      pairs.push_back({i, other});
+    }
   }
-  return kept;
+  return pairs;
 }
 
 }  // namespace
 
-const std::vector<Antipodes::Pair>& Antipodes::Run::columns(const Antipodes& owner) const {
-  if (kind == Kind::all) return owner.all_;
-  return kind == Kind::half ? owner.half_ : owner.unmatched_;
-}
-
-std::optional<Antipodes> Antipodes::find(const Cloud& cloud, const Directions& directions) {
-  if (!directions.is_grid() || directions.phi().size() < 2) return std::nullopt;
+std::optional<MirroredGrid> MirroredGrid::find(const Cloud& cloud, const Directions& directions) {
+  // SIMD vectors run along phi.
+  if (!directions.is_grid() || directions.phi().size() < 24) return std::nullopt;
   const Directions::Data& grid = directions.data();
-  const Index height = grid.theta.size();
-  const Index width = grid.phi.size();
   // Sorting the axes costs about as much as 200 terms per angle.
-  if (cloud.size() < 12 || cloud.size() * directions.size() < 1000 * (height + width)) return {};
-
-  Antipodes result;
-  result.width_ = width;
-  const std::vector<Index> columns = mutual(matches(grid.cos_phi, grid.sin_phi, -1, -1));
-  for (Index j = 0; j < width; ++j) {
-    result.all_.push_back({j, columns[j]});
-    if (columns[j] < 0) result.unmatched_.push_back({j, -1});
-    if (columns[j] < 0 || columns[j] > j) result.half_.push_back({j, columns[j]});
-  }
-  const bool is_flat = cloud.low().z() == 0 && cloud.high().z() == 0;
-  const std::vector<Index> rows = mutual(matches(grid.cos_theta, grid.sin_theta, -1, 1));
-  for (Index i = 0; i < height; ++i) {
-    const Index opposite = is_flat ? i : rows[i];
-    Run run{i, opposite, Run::Kind::all};
-    if (opposite == i) run.kind = Run::Kind::half;
-    if (opposite >= 0 && opposite < i) run.kind = Run::Kind::unmatched;
-    result.runs_.push_back(run);
-    result.starts_.push_back(result.size() + static_cast<Index>(run.columns(result).size()));
-  }
-  if (10 * result.size() > 9 * directions.size()) return std::nullopt;
+  const Index angles = grid.theta.size() + grid.phi.size();
+  if (cloud.size() < 12 || cloud.size() * directions.size() < 1000 * angles) return std::nullopt;
+  MirroredGrid result{paired(matches(grid.cos_theta, grid.sin_theta, -1, 1)),
+                      paired(matches(grid.cos_phi, grid.sin_phi, -1, -1))};
+  if (10 * result.size() > 8 * directions.size()) return std::nullopt;
   return result;
-}
-
-void Antipodes::get(Index begin, Index count, Pair* pairs) const {
-  auto run = std::upper_bound(starts_.begin(), starts_.end(), begin) - starts_.begin() - 1;
-  for (Index at = begin; at < begin + count; ++at) {
-    while (at >= starts_[run + 1]) ++run;
-    const Run& rows = runs_[run];
-    const Pair columns = rows.columns(*this)[at - starts_[run]];
-    const bool is_paired = rows.opposite_row >= 0 && columns.second >= 0;
-    pairs[at - begin] = {rows.row * width_ + columns.first,
-                         is_paired ? rows.opposite_row * width_ + columns.second : -1};
-  }
 }
 
 ReducedGrid::ReducedGrid(const Sources& sources, const Directions& directions)

@@ -7,34 +7,22 @@
 
 namespace apertura::detail {
 
-/// The directions of a grid in pairs whose phases are opposite for every point.
-class Antipodes {
- public:
+/// The angles of a grid in pairs that share their sines and cosines. A phase is a + b, with a from
+/// x and y and b from z: phi + 180 changes the sign of a, and 180 - theta that of b.
+struct MirroredGrid {
   struct Pair {
     Index first;
-    /// -1 where the grid does not hold the opposite direction.
+    /// -1 where the axis does not hold the mirror image.
     Index second;
   };
 
   /// Nothing is returned for a list, or where too few directions pair up to be worth it.
-  static std::optional<Antipodes> find(const Cloud& cloud, const Directions& directions);
+  static std::optional<MirroredGrid> find(const Cloud& cloud, const Directions& directions);
 
-  Index size() const { return starts_.back(); }
-  void get(Index begin, Index count, Pair* pairs) const;
+  /// Of the directions whose phasors are computed.
+  Index size() const { return static_cast<Index>(rows.size() * columns.size()); }
 
- private:
-  struct Run {
-    Index row;
-    Index opposite_row;
-    const std::vector<Pair>& columns(const Antipodes& owner) const;
-    enum class Kind { all, half, unmatched } kind;
-  };
-
-  Index width_ = 0;
-  std::vector<Run> runs_;
-  std::vector<Index> starts_{0};
-  /// Column pairs: of a row with another row, of a row with itself, and those left over.
-  std::vector<Pair> all_, half_, unmatched_;
+  std::vector<Pair> rows, columns;
 };
 
 /// Points in a horizontal plane have one sum, up to a phase, at theta and 180 - theta; points on

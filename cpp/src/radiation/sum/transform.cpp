@@ -27,9 +27,14 @@ Estimate estimate_direct(const Request& request, double time_to_beat) {
   const auto count = static_cast<double>(request.directions.size());
   if (request.is_adjoint) return {{}, cost::direct(count, points, columns) + 10 * count};
   const double unpaired = cost::direct(points, count, columns);
-  if (unpaired / 2 >= time_to_beat) return {{}, unpaired};
-  const auto pairs = Antipodes::find(cloud, request.directions);
-  return {{}, pairs ? cost::direct(points, static_cast<double>(pairs->size()), columns) : unpaired};
+  if (unpaired / 4 >= time_to_beat) return {{}, unpaired};
+  const auto mirrored = MirroredGrid::find(cloud, request.directions);
+  if (!mirrored) return {{}, unpaired};
+  const double rows_per_phasor = static_cast<double>(request.directions.theta().size()) /
+                                 static_cast<double>(mirrored->rows.size());
+  // Each row also takes the phases of z into the weights, which costs as much as four targets.
+  const auto targets = static_cast<double>(mirrored->size() + 4 * mirrored->rows.size());
+  return {{}, cost::direct(points, targets, columns * rows_per_phasor)};
 }
 
 }  // namespace apertura::detail
