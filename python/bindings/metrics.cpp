@@ -28,9 +28,6 @@ void bind_metrics(py::module_& module) {
       .def_readonly("theta", &Sidelobe::theta)
       .def_readonly("phi", &Sidelobe::phi)
       .def_readonly("level_db", &Sidelobe::level_db);
-  py::class_<BeamSymmetry>(module, "BeamSymmetry")
-      .def_readonly("mirror_normal", &BeamSymmetry::mirror_normal)
-      .def_readonly("cone_axis", &BeamSymmetry::cone_axis);
   py::class_<UVMap>(module, "UVMap")
       .def_readonly("u", &UVMap::u)
       .def_readonly("v", &UVMap::v)
@@ -53,7 +50,6 @@ void bind_metrics(py::module_& module) {
       },
       Computes());
   module.def("highest_sidelobe", &highest_sidelobe, Computes());
-  module.def("beam_symmetry", &beam_symmetry, Computes());
   module.def("uv_map", &uv_map, Computes());
 }
 

@@ -36,6 +36,16 @@ const std::shared_ptr<const Antenna>& Array::element() const { return arrangemen
 
 const std::vector<Matrix3>& Array::rotations() const { return arrangement_->rotations; }
 
+std::shared_ptr<Array> Array::with_weights(ComplexVector weights,
+                                           std::optional<Steering> steering) const {
+  return std::static_pointer_cast<Array>(Multiport::with_weights(std::move(weights), steering));
+}
+
+std::shared_ptr<Array> Array::steer(double theta, double phi,
+                                    std::optional<Component> component) const {
+  return std::static_pointer_cast<Array>(Multiport::steer(theta, phi, component));
+}
+
 ComplexVector Array::array_factor(const Directions& directions, double tol) const {
   return arrangement_->points.evaluate(weights(), directions, tol);
 }
@@ -60,7 +70,7 @@ std::shared_ptr<Array> Array::at_frequency(double frequency, bool true_time_dela
   } else {
     aim->frequency = aim->frequency.value_or(this->frequency());
   }
-  return std::static_pointer_cast<Array>(moved->with_weights(std::move(moved_weights), aim));
+  return moved->with_weights(std::move(moved_weights), aim);
 }
 
 std::optional<double> Array::incident_power() const {

@@ -56,14 +56,14 @@ PortPatterns::Shared::Shared(PortModel given) : model(std::move(given)) {
       fail("positions has ", model.positions->rows(), " rows, but there are ", ports, " patterns");
     }
   }
-  if (model.scattering) {
-    detail::require_finite("s", *model.scattering);
-    if (model.scattering->rows() != ports || model.scattering->cols() != ports) {
-      fail("the scattering matrix is ", model.scattering->rows(), " by ", model.scattering->cols(),
+  if (model.s) {
+    detail::require_finite("s", *model.s);
+    if (model.s->rows() != ports || model.s->cols() != ports) {
+      fail("the scattering matrix is ", model.s->rows(), " by ", model.s->cols(),
            ", but there are ", ports, " patterns");
     }
   }
-  if (const auto& z0 = model.reference_impedances) {
+  if (const auto& z0 = model.z0) {
     detail::require_finite("z0", *z0);
     if (z0->size() != ports || z0->real().minCoeff() <= 0) {
       fail("z0 must hold one impedance with a positive real part for each of the ", ports,
@@ -173,15 +173,15 @@ ComplexMatrix PortPatterns::power_matrix() const {
 std::optional<Positions> PortPatterns::port_positions() const { return model().positions; }
 
 std::optional<ComplexMatrix> PortPatterns::reflected_waves(const ComplexMatrix& incident) const {
-  if (!model().scattering) return std::nullopt;
+  if (!model().s) return std::nullopt;
   detail::require_port_count(incident.rows(), port_count());
   ComplexMatrix reflected(port_count(), incident.cols());
-  detail::gemm(Op::none, *model().scattering, Op::none, incident, reflected);
+  detail::gemm(Op::none, *model().s, Op::none, incident, reflected);
   return reflected;
 }
 
 ComplexVector PortPatterns::reference_impedances() const {
-  return model().reference_impedances.value_or(Multiport::reference_impedances());
+  return model().z0.value_or(Multiport::reference_impedances());
 }
 
 }  // namespace apertura

@@ -26,10 +26,6 @@ class Sidelobe:
     phi: float
     level_db: float
 
-class BeamSymmetry:
-    mirror_normal: RealArray | None
-    cone_axis: RealArray | None
-
 class UVMap:
     u: RealArray
     v: RealArray
@@ -46,5 +42,4 @@ def principal_cuts(
     antenna: Antenna, theta: float, phi: float, component: Component, /
 ) -> list[Cut]: ...
 def highest_sidelobe(antenna: Antenna, component: Component, /) -> Sidelobe | None: ...
-def beam_symmetry(antenna: Antenna, /) -> BeamSymmetry: ...
 def uv_map(antenna: Antenna, points: int, component: Component, back: bool, /) -> UVMap: ...

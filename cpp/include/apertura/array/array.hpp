@@ -31,6 +31,12 @@ class Array final : public Multiport {
   /// None, one for all elements, or one each.
   const std::vector<Matrix3>& rotations() const;
 
+  /// As those of Multiport, but keeping the type.
+  std::shared_ptr<Array> with_weights(ComplexVector weights,
+                                      std::optional<Steering> steering = std::nullopt) const;
+  std::shared_ptr<Array> steer(double theta, double phi,
+                               std::optional<Component> component = std::nullopt) const;
+
   /// The sum without the element's field.
   ComplexVector array_factor(const Directions& directions, double tol = default_tolerance) const;
 

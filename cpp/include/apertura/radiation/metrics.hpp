@@ -100,7 +100,7 @@ struct UVMap {
 };
 
 /// `points` samples from -1 to 1 on each axis, over z >= 0, or over z <= 0 if `back` is set.
-UVMap uv_map(const Antenna& antenna, Index points, Component component = Component::total,
+UVMap uv_map(const Antenna& antenna, Index points = 201, Component component = Component::total,
              bool back = false);
 
 }  // namespace apertura

@@ -10,9 +10,10 @@ struct PortModel {
   /// common origin. A pattern that states its incident power is scaled to a unit wave.
   std::vector<std::shared_ptr<const Antenna>> patterns;
   std::optional<Positions> positions;
-  std::optional<ComplexMatrix> scattering;
-  /// Ohms, one for each port; 50 if left out.
-  std::optional<ComplexVector> reference_impedances;
+  /// The scattering matrix.
+  std::optional<ComplexMatrix> s;
+  /// The reference impedances in ohms, one for each port; 50 if left out.
+  std::optional<ComplexVector> z0;
 };
 
 class PortPatterns final : public Multiport {

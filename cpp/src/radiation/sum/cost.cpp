@@ -14,6 +14,9 @@ double slowness() {
   return width >= 8 ? 1 : width == 4 ? 1.7 : 5;
 }
 
+/// Processors that stop at AVX2 are quicker at look-ups than their arithmetic would suggest.
+double direct_slowness() { return simd_width() == 4 ? 2.2 : slowness(); }
+
 /// From 0 for a table that fits the cache of one core to 1 for one that leaves all caches, and
 /// on to 2 as pages become the limit.
 double misses(const Grid& grid) { return std::clamp(std::log2(grid.bytes() / 8e5) / 4, 0.0, 2.0); }
@@ -31,7 +34,8 @@ double direct(double points, double targets, double columns) {
   const double passes = std::ceil(columns / 96);
   // Two thirds of the time on one core, since this method gains the most from threads.
   const double per_term = columns > 1 ? 0.8 * passes + 0.12 * columns : 0.85;
-  return std::max(targets, 8.0) * (points * per_term * slowness() + 4 * passes + 2 * columns);
+  return std::max(targets, 8.0) *
+         (points * per_term * direct_slowness() + 4 * passes + 2 * columns);
 }
 
 double analysis(double points) { return 20000 + 90 * points; }
