@@ -17,10 +17,9 @@ from _workloads import (
 
 Row = tuple[object, ...]
 
-# Vector operations per term, each of which could have been a multiply-add of 2 flops:
-# 3 for the phase, 22 for its sine and cosine, and 4 per weight vector.
-PHASOR_OPERATIONS = 25
-OPERATIONS_PER_BEAM = 4
+# Per term: 5 for the phase, 35 for its sine and cosine, and 8 per weight vector.
+PHASOR_FLOPS = 40
+FLOPS_PER_BEAM = 8
 
 
 def direct_rates() -> Iterator[Row]:
@@ -30,7 +29,7 @@ def direct_rates() -> Iterator[Row]:
         weights = random_weights(beams, len(positions))
         call = partial(ap.array_factor, positions, weights, 3e8, *angles, method="direct")
         per_term = best_time(call) / (len(positions) * angles[0].size)
-        rate = 2e-9 * (PHASOR_OPERATIONS + OPERATIONS_PER_BEAM * beams) / per_term
+        rate = 1e-9 * (PHASOR_FLOPS + FLOPS_PER_BEAM * beams) / per_term
         yield beams, per_term * 1e9, rate, peak_gflops(), f"{rate / peak_gflops():.0%}"
 
 
@@ -43,7 +42,9 @@ def thread_gains() -> Iterator[Row]:
         Workload("1000 x 1000 on 1801 x 3601", large, random_weights(10**6), *sphere_grid(0.1)),
     ]  # fmt: skip
     for job in jobs:
-        one, two = (best_time(partial(job.ours, 1e-9, threads)) for threads in (1, 2))
+        # Taking turns keeps a slow spell of the machine from counting against one side.
+        times = [best_time(partial(job.ours, 1e-9, threads)) for threads in (1, 2, 1, 2)]
+        one, two = min(times[::2]), min(times[1::2])
         yield job.name, one * 1e3, two * 1e3, one / two
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apertura import _core
+from apertura._cluster import connect
 from apertura._errors import collected_warnings, warn
 from apertura._runtime import report_progress
 from apertura._text import PathLike
@@ -141,15 +142,6 @@ def _part(value: Any, key: str | int) -> Any:
         return getattr(value, key)
     except (LookupError, AttributeError, TypeError):
         raise ValueError(f"the results have no {key!r}; one of them is {value!r:.200}") from None
-
-
-def connect(address: str) -> Any:
-    """A client of the Dask scheduler at this address."""
-    try:
-        import distributed
-    except ImportError:
-        raise ImportError('a scheduler address needs Dask: pip install "apertura[dask]"') from None
-    return distributed.Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
 
 
 def _as_executor(executor: Any, stack: ExitStack) -> Executor | None:

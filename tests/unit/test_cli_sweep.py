@@ -1,5 +1,6 @@
 """The [sweep] table."""
 
+import asyncio
 import csv
 import socket
 from pathlib import Path
@@ -8,7 +9,8 @@ import numpy as np
 import pytest
 
 import apertura as ap
-from apertura.cli import _cluster, _results
+from apertura import _cluster
+from apertura.cli import _results
 from designs import LINE, drawn, refusal, results, run
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
@@ -70,6 +72,12 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, capsys):
         silent.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{silent.getsockname()[1]}"
         assert run(LINE, "--scheduler", address) == 1
+
+        async def in_a_notebook():
+            ap.sweep(abs, executor=address, x=[1])
+
+        with pytest.raises(OSError, match="no Dask scheduler answers"):
+            asyncio.run(in_a_notebook())
     assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
     assert not Path("out").exists()
 

@@ -52,7 +52,8 @@ def read_reactance(path: PathLike, aperture: Aperture) -> Sheet:
     """A sheet through the points of a lattice, as `write_reactance` writes it.
 
     The columns x and y carry a unit, as in ``x_mm``; x_xx, x_xy and x_yy are ohms. The lattice
-    must fill the aperture. Cubic splines join its points.
+    must fill the aperture. Cubic splines join its points. They overshoot where the modulation sits
+    at its bound, so the sheet's `depth` can exceed that of the points.
     """
     from scipy.interpolate import RectBivariateSpline
     from scipy.ndimage import distance_transform_edt

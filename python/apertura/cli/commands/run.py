@@ -45,7 +45,7 @@ def command(
     ] = None,
 ) -> None:
     """Run a design: print its figures, and write a report and data files."""
-    from apertura.cli._cluster import client_of
+    from apertura._cluster import connect
     from apertura.cli._design import read_design
     from apertura.cli._folder import output_folder
     from apertura.cli._formatting import format_frequency
@@ -61,7 +61,7 @@ def command(
     out = out or Path(f"{design_file.stem}-results")
     with ExitStack() as stack:
         folder = stack.enter_context(output_folder(out, (design_file, *design.input_files)))
-        executor = stack.enter_context(client_of(scheduler)) if scheduler else None
+        executor = stack.enter_context(connect(scheduler)) if scheduler else None
         job = Job(design, executor=executor, folder=out)
         stack.enter_context(_collecting_warnings(job.warnings))
         with _terminal.showing_progress():
