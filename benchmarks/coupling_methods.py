@@ -3,15 +3,16 @@
 It would take many minutes over all ports, so it solves twelve of them and four beams.
 """
 
-import tempfile
 import time
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 import apertura as ap
-from _timing import peak_memory_gb, print_table
+from _process import in_fresh_process
+from _timing import print_table
 
 Fields = NDArray[np.complex128]
 
@@ -22,8 +23,8 @@ STEERING = (0, 10, 20, 30)
 THETA, PHI = np.arange(0, 90.5, 1), np.arange(0, 360, 4.0)
 
 
-def solve(method: str, folder: str) -> None:
-    """Time a cut of all 99 patterns, and save the fields that are compared."""
+def solve(method: str) -> tuple[int, float, Fields]:
+    """The basis size, the seconds to a cut of all 99 patterns, and the fields to compare."""
     start = time.perf_counter()
     guide = ap.coupling.open_waveguide(0.6, 0.5, 0.42, 0.02, 0.25, cells=8)
     array = ap.coupling.solve(guide, POSITIONS, ap.SPEED_OF_LIGHT, method)  # type: ignore[arg-type]
@@ -34,7 +35,7 @@ def solve(method: str, folder: str) -> None:
     fields = array.batch_field(weights, THETA[:, None], PHI)
     if method == "full":
         seconds = time.perf_counter() - start
-    np.savez(Path(folder, method), fields=fields, seconds=seconds, size=array.basis_size)
+    return array.basis_size, seconds, np.array(fields)
 
 
 def errors(fields: Fields, truth: Fields) -> tuple[float, ...]:
@@ -56,25 +57,18 @@ def errors(fields: Fields, truth: Fields) -> tuple[float, ...]:
     return 100 * np.sqrt(miss.sum() / whole.sum()), 100 * np.sqrt((miss / whole).max()), *lobes
 
 
-def measure(method: str, folder: str) -> float:
-    """Solve in a fresh process, and return its peak gigabytes."""
-    source = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
-    return peak_memory_gb(f"{source}import {Path(__file__).stem} as m; m.solve{method, folder}")[1]
+def rows() -> Iterator[list[object]]:
+    fields = {}
+    for method in ("full", "reduced", "kronecker", "embedded", "isolated"):
+        run = in_fresh_process(partial(solve, method))
+        size, seconds, fields[method] = run.result
+        yield [method, size, seconds, run.gb, *errors(fields[method], fields["full"])]
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-
-        def row(method: str) -> tuple[object, ...]:
-            memory = measure(method, folder)
-            run, full = (np.load(Path(folder, f"{name}.npz")) for name in (method, "full"))
-            cost = (int(run["size"]), float(run["seconds"]), memory)
-            return method, *cost, *errors(run["fields"], full["fields"])
-
-        costs = ("method", "currents", "seconds", "GB")
-        misses = ("error (%)", "worst port (%)", "main lobe (dB^2)", "normalised (dB^2)")
-        methods = ("full", "reduced", "kronecker", "embedded", "isolated")
-        print_table((*costs, *misses), map(row, methods))
+    costs = ("method", "currents", "seconds", "GB")
+    misses = ("error (%)", "worst port (%)", "main lobe (dB^2)", "normalised (dB^2)")
+    print_table((*costs, *misses), rows())
 
 
 if __name__ == "__main__":

@@ -5,14 +5,14 @@ Each run has a fresh process, so that no solver reuses a matrix. Imports are not
 
 import importlib
 import importlib.util
-import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+import multiprocessing
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 import apertura as ap
+from _process import in_fresh_process
 from _timing import print_table
 
 Matrix = NDArray[np.complex128]
@@ -22,6 +22,7 @@ ARM = np.array([0.25, 0, 0])
 RADIUS, SEGMENTS = 0.001, 21
 # With as many segments as the others have, PyNEC takes many minutes.
 NEC_SEGMENTS = 11
+LIMIT_SECONDS = 180
 
 
 def ours(method: str) -> Matrix:
@@ -61,24 +62,25 @@ def pynec(_: str) -> Matrix:
 SOLVERS = {"apertura.coupling": ours, "momwire": momwire, "PyNEC": pynec}
 
 
-def timed(package: str, variant: str) -> tuple[float, Matrix]:
-    importlib.import_module(package)
-    start = time.perf_counter()
-    z = SOLVERS[package](variant)
-    load = 50 * np.eye(len(z))
-    return time.perf_counter() - start, (z - load) @ np.linalg.inv(z + load)
-
-
 def fresh(package: str, variant: str) -> tuple[float, Matrix]:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(timed, package, variant).result()
+    """The seconds to Z, and the S that follows from it."""
+    load = partial(importlib.import_module, package)
+    z, seconds, _ = in_fresh_process(
+        partial(SOLVERS[package], variant), prepare=load, limit=LIMIT_SECONDS
+    )
+    z0 = 50 * np.eye(len(z))
+    return seconds, (z - z0) @ np.linalg.inv(z + z0)
 
 
 def main() -> None:
     seconds, s = min((fresh("apertura.coupling", "auto") for _ in range(3)), key=lambda run: run[0])
 
     def row(package: str, variant: str) -> tuple[object, ...]:
-        theirs, their_s = fresh(package, variant)
+        try:
+            theirs, their_s = fresh(package, variant)
+        except multiprocessing.TimeoutError:
+            stopped = f"stopped after {LIMIT_SECONDS}"
+            return f"{package} {variant}", stopped, f"over {LIMIT_SECONDS / seconds:.0f}", ""
         return f"{package} {variant}", theirs, theirs / seconds, float(np.abs(their_s - s).max())
 
     peers = [("momwire", f"{name}Solver") for name in ("ArrayBlock", "Sinusoidal", "BSpline")]

@@ -14,9 +14,12 @@ import numpy as np
 import apertura as ap
 from _machine import peak_bandwidth_gbs, peak_gflops
 from _metasurfaces import DUAL, FLAT, RIGHT, aperture, hologram
-from _timing import best_time, peak_memory_gb, print_table
+from _process import in_fresh_process
+from _timing import best_time, print_table
 from apertura import _core
 from apertura.metasurface import solve, synthesize
+
+BASES = ((74, 69), (146, 136), (218, 203))
 
 
 def dense() -> None:
@@ -51,43 +54,80 @@ def step_time(run: Callable[[int], object], steps: int) -> float:
     return (best_time(lambda: run(steps), 0.2) - best_time(lambda: run(0), 0.1)) / steps
 
 
+def cache_bytes() -> float:
+    """Of the largest cache."""
+    sizes = Path("/sys/devices/system/cpu/cpu0/cache").glob("index*/size")
+    return max((1024.0 * int(size.read_text().strip("K\n")) for size in sizes), default=0.0)
+
+
+def peak_row(
+    name: str, seconds: float, operations: float, stored: float, read: float
+) -> list[object]:
+    """The bound is the peak that the step comes nearer to. Memory bounds no step that is cached."""
+    gflops, gbs = 1e-9 * operations / seconds, 1e-9 * read / seconds
+    arithmetic = gflops / peak_gflops()
+    memory = gbs / peak_bandwidth_gbs() if stored > cache_bytes() else 0
+    traffic = [gbs, f"{memory:.0%}" if memory else "fits the cache"]
+    bound = "memory" if memory > arithmetic else "arithmetic"
+    return [
+        name,
+        f"{1e-6 * stored:.0f}",
+        1e3 * seconds,
+        gflops,
+        f"{arithmetic:.0%}",
+        *traffic,
+        bound,
+    ]
+
+
 def peak_rows() -> Iterator[list[object]]:
     sheet = hologram(10)._handle
-    for basis in ((74, 69), (146, 136)):
+    for basis in BASES:
         one = problem(basis)
         size = one.sizes()
+        table, inverse, modulation = size["table"], size["inverse"], size["modulation_table"]
+        unknowns = f"{size['unknowns']:,.0f} unknowns"
         grid = size["radii"] * size["angles"]
         fft = 5 * grid * np.log2(size["angles"])
-        # A table entry meets 8 numbers, and an inverse entry is used twice on 4.
-        operator = 2 * size["table"] + size["inverse"]
-        tables = size["inversion_tables"]
-        for name, seconds, entries, rest in (
-            ("operator", step_time(partial(one.repeat_operator, sheet), 20), operator, 4 * fft),
-            (
-                "inversion",
-                step_time(partial(one.invert, one.unmodulated_currents(), 0.1), 12),
-                tables,
-                10 * fft,
-            ),
-        ):
-            gflops, gbs = 1e-9 * (16 * entries + rest) / seconds, 8e-9 * entries / seconds
-            shares = f"{gflops / peak_gflops():.0%}", f"{gbs / peak_bandwidth_gbs():.0%}"
-            yield [name, int(size["unknowns"]), 1e3 * seconds, gflops, shares[0], gbs, shares[1]]
+        # A table entry meets 8 numbers each way, and an inverse entry is used twice on 4.
+        yield peak_row(
+            f"operator, {unknowns}",
+            step_time(partial(one.repeat_operator, sheet), 20),
+            operations=16 * (2 * table + inverse) + 4 * fft,
+            stored=8 * (table + inverse) + 32 * grid,
+            read=8 * (2 * table + inverse) + 32 * grid,
+        )
+        # One pass over the table serves both ways for two feeds, whose currents are read twice.
+        yield peak_row(
+            f"inversion, {unknowns}",
+            step_time(partial(one.invert, one.unmodulated_currents(), 0.1), 20),
+            operations=16 * (4 * table + modulation) + 10 * fft,
+            stored=8 * (table + modulation) + 64 * grid,
+            read=8 * (table + 2 * modulation) + 128 * grid,
+        )
 
 
 def peak() -> None:
-    """On one thread. The bytes are those of the stored matrices alone."""
+    """On one thread. The bytes are those of the matrices and the fixed values on the grid."""
+    print(f"\nOne thread: {peak_gflops():.1f} GFLOP/s in a matrix product,", end=" ")
+    print(
+        f"{peak_bandwidth_gbs():.1f} GB/s from main memory; {cache_bytes() / 2**20:.0f} MiB cache"
+    )
     ap.set_thread_count(1)
-    columns = ["one step of", "unknowns", "ms", "GFLOP/s", "of peak", "GB/s", "of peak"]
+    columns = ["one step of", "MB held", "ms", "GFLOP/s", "of peak", "GB/s", "of peak", "bound"]
     print_table(columns, peak_rows())
     ap.set_thread_count(0)
 
 
 def thread_rows() -> Iterator[list[object]]:
-    large = problem((146, 136))
+    large = problem(BASES[-1])
+    unknowns = f"{large.sizes()['unknowns']:,.0f} unknowns"
     jobs = {
         "analysis, radius 15 wavelengths": partial(solve, hologram(15), [(0, 0)]),
-        "inversion, basis (146, 136)": partial(large.invert, large.unmodulated_currents(), 0.1, 12),
+        f"40 steps of the operator, {unknowns}": partial(
+            large.repeat_operator, hologram(10)._handle, 40
+        ),
+        f"inversion, {unknowns}": partial(large.invert, large.unmodulated_currents(), 0.1, 40),
     }
     for name, job in jobs.items():
         seconds = []
@@ -102,20 +142,17 @@ def threads() -> None:
     print_table(["job", "1 thread s", "2 threads s", "ratio"], thread_rows())
 
 
-def growth_rows() -> Iterator[list[object]]:
-    """Each in a new process, whose start counts. The last has ten times the first one's area."""
-    for radius in (10, 30, 31.6):
-        source = (
-            f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
-            "from _metasurfaces import ap, hologram\n"
-            f"solved = ap.metasurface.solve(hologram({radius}), [(0, 0)])\n"
-            "print(solved, solved.unknowns, 'unknowns', file=sys.stderr)"
-        )
-        yield [str(radius), *peak_memory_gb(source)]
+def analyse_hologram(radius: float) -> int:
+    return solve(hologram(radius), [(0, 0)]).unknowns
 
 
 def growth() -> None:
-    print_table(["hologram radius, wavelengths", "s", "peak GB"], growth_rows())
+    """The last has ten times the first one's area."""
+    print("\nFor a radius a: unknowns a^2, memory and an iteration a^3, inverting the blocks a^4.")
+    print_table(
+        ["hologram radius, wavelengths", "unknowns", "s", "peak GB"],
+        ([str(a), *in_fresh_process(partial(analyse_hologram, a))] for a in (10, 30, 31.6)),
+    )
 
 
 def main() -> None:

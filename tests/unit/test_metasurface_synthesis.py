@@ -72,7 +72,10 @@ def test_the_figures_are_those_of_an_analysis_of_the_sheet(refined):
 
 
 def test_the_inversion_forms_the_beam_and_the_refinement_improves_it(direct, refined):
-    assert direct.figures[0].sheet_efficiency > 0.25  # an even pattern would have 0.01
+    # Each feed also lights the other beam's modulation, which scatters about as much as its own.
+    alone = ms.synthesize(aperture(3), [FLAT], max_depth=0.5, refine=False).figures[0]
+    assert alone.sheet_efficiency > 0.55
+    assert direct.figures[0].sheet_efficiency > 0.47 * alone.sheet_efficiency
     assert refined.figures[0].directivity_dbi > direct.figures[0].directivity_dbi + 1
     assert refined.figures[0].cross_polar_db < direct.figures[0].cross_polar_db
     assert len(direct.inversion_merits_db) == 3
@@ -131,8 +134,13 @@ def test_a_scalar_sheet():
     rho_rho, rho_phi, phi_phi = design.sheet.reactance(np.linspace(0, 0.03, 50), 20)
     assert (rho_rho == phi_phi).all()
     assert not rho_phi.any()
-    # A scalar sheet radiates both hands nearly alike, so about a half is the limit.
-    assert design.figures[0].efficiency > 0.25
+    beta = 2 * np.pi * aperture(3).surface_wave_index / WAVELENGTH
+    spiral = ms.Sheet(
+        aperture(3), lambda rho, phi: -1260 - 630 * np.cos(beta * rho - np.radians(phi))
+    )
+    textbook = ms.solve(spiral, [(0, 0)]).directivity_dbi(0, 0, "rhcp")
+    assert design.figures[0].directivity_dbi > textbook + 1
+    assert design.figures[0].cross_polar_db < -30
 
 
 def test_a_shaped_beam_sets_amplitude_phase_and_polarisation():
@@ -145,7 +153,7 @@ def test_a_shaped_beam_sets_amplitude_phase_and_polarisation():
     ratio = design.solved.field_component(30, phi, "lhcp") / ring(30, phi)
     assert np.abs(ratio / ratio.mean() - 1).max() < 0.2
     assert design.solved.peak().theta == pytest.approx(30, abs=3)
-    assert design.figures[0].cross_polar_db < -5
+    assert design.figures[0].cross_polar_db < -10  # the feed's own radiation sets this floor
     copy = pickle.loads(pickle.dumps(beam))
     assert np.array_equal(copy._samples, beam._samples)
 
