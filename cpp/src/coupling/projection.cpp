@@ -12,9 +12,13 @@ namespace apertura::detail {
 Projection::Projection(const Structure& structure, double tol)
     : structure_(structure), basis_(structure.unknowns(), 0) {
   BlockSystem::require_room(structure.placement, structure.element_ports());
+  find_neighbours(tol);
+  const Index unknowns = structure.unknowns();
+  require_memory(bytes_of(unknowns, structure.placement.level_count() * unknowns) +
+                     neighbour_bytes(structure.element_ports()),
+                 text("coupling ", structure.elements(), " elements of ", unknowns, " unknowns"));
   levels_ = structure.factor_levels();
   isolated_ = isolated_currents(structure, levels_);
-  find_neighbours(tol);
   extend(isolated_[0]);
 }
 
@@ -43,6 +47,19 @@ void Projection::find_neighbours(double tol) {
   if (has_distant) skeleton_.emplace(surface, structure_.k(), reach, wave_tol);
 }
 
+bool Projection::keeps_impedances() const {
+  const Index unknowns = structure_.unknowns();
+  return bytes_of(unknowns, unknowns * static_cast<Index>(neighbours_.size())) < 1e9;
+}
+
+double Projection::neighbour_bytes(Index added) const {
+  const Index unknowns = structure_.unknowns();
+  const auto count = static_cast<Index>(neighbours_.size());
+  Index blocks = std::min<Index>(count, unknowns > large_block ? 1 : thread_count());
+  if (keeps_impedances()) blocks = count > 0 && neighbours_[0].impedance.size() > 0 ? 0 : count;
+  return bytes_of(unknowns, 2 * added * count + blocks * unknowns);
+}
+
 bool Projection::extend(const ComplexMatrix& candidates) {
   const Index known = basis_.cols();
   extend_basis(basis_, candidates);
@@ -50,13 +67,7 @@ bool Projection::extend(const ComplexMatrix& candidates) {
   if (added == 0) return false;
   const Index unknowns = structure_.unknowns();
   const auto count = static_cast<Index>(neighbours_.size());
-  const double to_keep = bytes_of(unknowns, unknowns * count);
-  const bool keeps = to_keep < 1e9;
-  const bool is_large = unknowns > large_block;
-  const Index at_once = std::min<Index>(count, is_large ? 1 : thread_count());
-  require_memory(bytes_of(unknowns, 2 * added * count + at_once * unknowns) +
-                     (keeps && known == 0 ? to_keep : 0),
-                 text("coupling ", count, " pairs of close elements"));
+  require_memory(neighbour_bytes(added), text("coupling ", count, " pairs of close elements"));
   const SerialBlas serial;
   const auto update = [&](Neighbour& neighbour) {
     if (neighbour.impedance.size() == 0)
@@ -66,9 +77,9 @@ bool Projection::extend(const ComplexMatrix& candidates) {
       gemm(side == 0 ? Op::none : Op::transpose, neighbour.impedance, Op::none,
            basis_.rightCols(added), neighbour.voltages[side].rightCols(added));
     }
-    if (!keeps) neighbour.impedance = ComplexMatrix();
+    if (!keeps_impedances()) neighbour.impedance = ComplexMatrix();
   };
-  parallel_for(count, is_large ? count : 1, [&](Index begin, Index end) {
+  parallel_for(count, unknowns > large_block ? count : 1, [&](Index begin, Index end) {
     for (Index index = begin; index < end; ++index) update(neighbours_[index]);
   });
   return true;

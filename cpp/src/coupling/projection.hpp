@@ -38,6 +38,9 @@ class Projection {
   };
 
   void find_neighbours(double tol);
+  bool keeps_impedances() const;
+  /// The memory that the neighbours take for so many more currents.
+  double neighbour_bytes(Index added) const;
   /// Null for a distant link.
   const ComplexMatrix* near_voltages(Index link) const;
   void add_potentials(const Link& link, const Eigen::Ref<const ComplexMatrix>& moments,
