@@ -244,6 +244,19 @@ def test_feko_before_it_had_headers(read):
     assert_field(read(files.ffe().rpartition('"\n')[2]))
 
 
+@pytest.mark.parametrize("axis_phi", [0, 135, 180])
+def test_a_feko_grid_in_u_and_v(read, axis_phi):
+    def field(u, v):
+        theta = np.degrees(np.arcsin(np.hypot(u, v)))
+        return dipole(theta, np.where(theta > 0, np.degrees(np.arctan2(v, u)), axis_phi))
+
+    axis = np.arange(-5, 6) / 14
+    text = files.ffe(axis, axis, extra="#Coordinate System: Cartesian\n", field=field)
+    for old, new in (("Theta", "U"), ("Phi", "V")):
+        text = text.replace(f'"{old}"', f'"{new}"').replace(f"of {old}", f"of {new}")
+    assert_field(read(text), angles=(np.linspace(0, 8, 9), 70), atol=1e-3)
+
+
 def test_crossed_cuts_in_one_table(read):
     theta, phi = np.r_[THETA, 90 + 0 * PHI], np.r_[0 * THETA, PHI]
     header = "theta phi re_etheta im_etheta re_ephi im_ephi\n"
