@@ -1,6 +1,6 @@
 """Full-size metasurface designs, against the figures that they must reach.
 
-Arguments choose among the groups direct, refined and deep; the default is the first two.
+Arguments choose among the groups direct, refined and deep; the default is all.
 """
 
 import sys
@@ -104,7 +104,7 @@ def rows(cases: list[Case], misses: list[str]) -> Iterator[list[object]]:
 
 def main() -> None:
     misses: list[str] = []
-    for group in sys.argv[1:] or ["direct", "refined"]:
+    for group in sys.argv[1:] or GROUPS:
         columns = [group, *FIGURES, "design basis", "final basis", "error estimate", "CPU s"]
         print_table(columns, rows(GROUPS[group], misses))
     if misses:

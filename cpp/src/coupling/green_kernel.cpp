@@ -22,48 +22,26 @@ inline Batch inverse_root(Batch x) {
 /// The floor gives the sine term its limit at R = 0.
 constexpr double least_square = 1e-200;
 
-inline Batch squared_range(const Batch (&point)[3], const double* source) {
+struct Range {
+  Batch squared;
+  Batch inverse;
+};
+
+inline Range range_between(const Batch (&point)[3], const double* source) {
   Batch squared(least_square);
   for (int c = 0; c < 3; ++c) {
     const Batch step = point[c] - Batch(source[c]);
     squared = xsimd::fma(step, step, squared);
   }
-  return squared;
+  return {squared, inverse_root(squared)};
 }
 
-/// cos(kR) / R and sin(kR) / R: the real part of g, and minus its imaginary part. Each stage is a
-/// long chain, so the processor is kept busy by taking all the values through one at a time.
-template <int rows, int width>
-[[gnu::always_inline]] inline void green(const Batch* squared, double k, Batch (*values)[2]) {
-  Batch inverse[rows * width];
-  Batch phase[rows][width];
-#pragma GCC unroll 1
-  for (int row = 0; row < rows; ++row) {
-#pragma GCC unroll 4
-    for (int column = 0; column < width; ++column) {
-      const int i = row * width + column;
-      inverse[i] = inverse_root(squared[i]);
-      phase[row][column] = squared[i] * Batch(k * inverse_pi) * inverse[i];
-    }
-  }
-#pragma GCC unroll 1
-  for (int row = 0; row < rows; ++row) {
-    SinCos waves[width];
-    sincos_pi(phase[row], waves);
-#pragma GCC unroll 4
-    for (int column = 0; column < width; ++column) {
-      const int i = row * width + column;
-      values[i][0] = xsimd::select(squared[i] > Batch(least_square), waves[column].cos * inverse[i],
-                                   Batch(0.0));
-      values[i][1] = waves[column].sin * inverse[i];
-    }
-  }
-}
-
-[[gnu::always_inline]] inline void green(const Batch (&point)[3], const double* source, double k,
-                                         Batch (&value)[2]) {
-  const Batch squared = squared_range(point, source);
-  green<1, 1>(&squared, k, &value);
+/// cos(kR) / R and sin(kR) / R: the real part of g, and minus its imaginary part.
+[[gnu::always_inline]] inline void green(const Range& range, double k, Batch (&value)[2]) {
+  const auto& [squared, inverse] = range;
+  const SinCos wave = sincos_pi(squared * Batch(k * inverse_pi) * inverse);
+  value[0] = xsimd::select(squared > Batch(least_square), wave.cos * inverse, Batch(0.0));
+  value[1] = wave.sin * inverse;
 }
 
 /// Adds the first `count` of the complex numbers to the pairs at `to`.
@@ -95,7 +73,7 @@ void green_column(const double* points, Count count, const double* source, doubl
     Batch point[3];
     load_points(points, count, first, point);
     Batch value[2];
-    green(point, source, k, value);
+    green(range_between(point, source), k, value);
     add_pairs(values + 2 * first, value[0], -value[1], count - first);
   }
 }
@@ -119,7 +97,7 @@ void add_potentials(const PointCopies& copies, double k, double scale, const dou
       Batch point[3];
       load_points(copies.points, count, first, point);
       Batch g[strip][2];
-      for (Count j = 0; j < length; ++j) green(point, sources[j], k, g[j]);
+      for (Count j = 0; j < length; ++j) green(range_between(point, sources[j]), k, g[j]);
       for (Count column = 0; column < columns; ++column) {
         // j g = sine + j cosine.
         Batch real[4] = {Batch(0.0), Batch(0.0), Batch(0.0), Batch(0.0)};
@@ -159,21 +137,26 @@ void add_reactions(const TestTriangle* tests, Count count, const double* sources
     for (int q = 0; q < 3; ++q) offsets[q][c] = (nodes[q][c] - centroid) * Batch(1.0 / 6);
   }
   const Batch charge(1 / (9 * k * k));
+  Range ranges[3][3];
+  for (int pair = 0; pair < 9; ++pair) {
+    ranges[pair / 3][pair % 3] = range_between(nodes[pair % 3], tests->nodes[pair / 3]);
+  }
   for (const TestTriangle* test = tests; test != tests + count; ++test) {
-    Batch squared[9];
+    // The divider finds the next triangle's ranges while the other units sum this one's series.
+    const TestTriangle* next = test + 1 == tests + count ? test : test + 1;
+    Batch g[3][3][2];
     Batch dot[3][3];
-#pragma GCC unroll 9
-    for (int pair = 0; pair < 9; ++pair) {
-      const int p = pair / 3;
-      const int q = pair % 3;
-      squared[pair] = squared_range(nodes[q], test->nodes[p]);
+#pragma GCC unroll 1
+    for (int p = 0; p < 3; ++p) {
       const double* u = test->offsets[p];
-      dot[p][q] =
-          Batch(u[0]) * offsets[q][0] + Batch(u[1]) * offsets[q][1] + Batch(u[2]) * offsets[q][2];
+#pragma GCC unroll 3
+      for (int q = 0; q < 3; ++q) {
+        green(ranges[p][q], k, g[p][q]);
+        ranges[p][q] = range_between(nodes[q], next->nodes[p]);
+        dot[p][q] =
+            Batch(u[0]) * offsets[q][0] + Batch(u[1]) * offsets[q][1] + Batch(u[2]) * offsets[q][2];
+      }
     }
-    Batch values[9][2];
-    green<3, 3>(squared, k, values);
-    const Batch(*const g[3])[2] = {values, values + 3, values + 6};
 #pragma GCC unroll 2
     for (int part = 0; part < 2; ++part) {
       Batch rows[3];

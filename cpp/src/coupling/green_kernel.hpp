@@ -34,9 +34,10 @@ struct TestTriangle {
   double signs[3];
 };
 
-/// For one SIMD vector of source triangles, adds the means of j [(r - v_i).(r' - v'_j) / 4 - 1 /
-/// k^2] g by three-point rules. Vector 3 q + c of `sources` is coordinate c of node q. Vectors 6 m
-/// + 2 j and the next of `sums` are the real and imaginary parts for unknown m and side j.
+/// For one SIMD vector of source triangles and at least one test triangle, adds the means of
+///   j [(r - v_i).(r' - v'_j) / 4 - 1 / k^2] g
+/// by three-point rules. Vector 3 q + c of `sources` is coordinate c of node q. Vectors 6 m + 2 j
+/// and the next of `sums` are the real and imaginary parts for unknown m and side j.
 APERTURA_KERNEL(void add_reactions(const TestTriangle* tests, Count count, const double* sources,
                                    double k, double* sums))
 
