@@ -8,6 +8,7 @@
 #include <chrono>
 #include <exception>
 #include <iostream>
+#include <thread>
 
 #include "numerics/check.hpp"
 
@@ -93,6 +94,21 @@ void warn(const std::string& message) {
 
 namespace {
 
+/// Only the calling thread may poll, so it must not wait in OpenMP's barrier for a long piece.
+void poll_until_done(const std::atomic<Index>& unfinished) {
+  const Monitor* monitor = this_thread.monitor;
+  if (monitor == nullptr || !monitor->poll) return;
+  const auto sleep_from = Clock::now() + std::chrono::milliseconds(20);
+  while (unfinished > 0) {
+    checkpoint();
+    if (Clock::now() < sleep_from) {
+      std::this_thread::yield();
+    } else {
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+  }
+}
+
 void run_pieces(Index count, Index grain, bool may_stop,
                 const std::function<void(Index, Index)>& body) {
   const Index pieces = (count + grain - 1) / grain;
@@ -109,6 +125,7 @@ void run_pieces(Index count, Index grain, bool may_stop,
   guard_against_fork();
   const Monitor* monitor = this_thread.monitor;
   std::atomic<Index> next_piece{0};
+  std::atomic<Index> unfinished{pieces};
   std::atomic<bool> failed{false};
   std::exception_ptr first_error;
 #pragma omp parallel num_threads(threads)
@@ -118,7 +135,11 @@ void run_pieces(Index count, Index grain, bool may_stop,
     state.is_worker = omp_get_thread_num() != 0;
     state.loop_failed = &failed;
     try {
-      for (Index piece = next_piece++; piece < pieces; piece = next_piece++) run_piece(piece);
+      for (Index piece = next_piece++; piece < pieces; piece = next_piece++) {
+        run_piece(piece);
+        --unfinished;
+      }
+      if (may_stop && !state.is_worker) poll_until_done(unfinished);
     } catch (...) {
       if (!failed.exchange(true)) first_error = std::current_exception();
     }

@@ -11,7 +11,7 @@ namespace apertura::detail {
 
 /// Calls body(begin, end) on pieces of [0, count), each `grain` long but for the last.
 /// The first exception ends the loop and is rethrown on the calling thread. A loop inside
-/// another runs serially. Keep a piece well under a second: the caller can stop only between two.
+/// another runs serially. The caller can stop between two pieces, and at a checkpoint() in one.
 void parallel_for(Index count, Index grain, const std::function<void(Index, Index)>& body);
 
 inline constexpr Index pass_grain = 16384;

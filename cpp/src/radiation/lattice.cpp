@@ -96,7 +96,7 @@ std::optional<Vector3> first_stray(const Positions& points, Lattice& lattice) {
       const double i = nearest_integer(offset.dot(dual[0]));
       const double j = nearest_integer(offset.dot(dual[1]));
       if (!(std::max(std::abs(i), std::abs(j)) < farthest)) return Vector3::Constant(HUGE_VAL);
-      const Vector3 rest = offset - i * steps[0] - j * steps[1];
+      Vector3 rest = offset - i * steps[0] - j * steps[1];
       if (rest.squaredNorm() > slack) return rest;
       lattice.indices.row(n) << static_cast<int>(i), static_cast<int>(j);
     }
