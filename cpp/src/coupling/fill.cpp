@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "coupling/green_kernel.hpp"
-#include "numerics/aligned.hpp"
+#include "numerics/memory.hpp"
 #include "numerics/parallel.hpp"
 
 namespace apertura::detail {
@@ -88,8 +88,8 @@ void add_regular(const Surface& surface, const std::vector<Triangle>& sources, d
   ColumnWriter writer(surface, scale, block);
   parallel_for(static_cast<Index>(sources.size()), 64, [&](Index begin, Index end) {
     RealMatrix nodes(lanes, 9);
-    AlignedDoubles sums(6 * lanes * (surface.unknowns() + lanes));
-    sums.set_zero();
+    RealVector sums(6 * lanes * (surface.unknowns() + lanes));
+    sums.setZero();
     for (Index first = begin; first < end; first += lanes) {
       for (Index lane = 0; lane < lanes; ++lane) {
         const Triangle& source = sources[std::min(first + lane, end - 1)];

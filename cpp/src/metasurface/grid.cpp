@@ -63,7 +63,7 @@ PolarGrid::PolarGrid(BasisSize size, Index symmetry)
 void PolarGrid::for_each_band(Index components,
                               const std::function<void(Index, double*)>& body) const {
   detail::parallel_for(bands(), 2, [&](Index begin, Index end) {
-    detail::AlignedDoubles room(components * ring_size());
+    RealVector room(components * ring_size());
     for (Index band = begin; band < end; ++band) body(band, room.data());
   });
 }
@@ -115,7 +115,7 @@ void GridTransform::tabulate() {
     }
     starts.push_back(starts.back() + entries);
   }
-  values_ = detail::AlignedDoubles(starts.back());
+  values_ = detail::allocate<RealVector>(starts.back());
   const detail::BesselTable bessel = radial.table();
   for_each_order([&](Index order, double* /*room*/) {
     const RealMatrix values = radial.values(order, grid_.radii, bessel);
@@ -132,8 +132,8 @@ void GridTransform::tabulate() {
 
 void GridTransform::for_each_order(const std::function<void(Index, double*)>& body) const {
   detail::parallel_for(expansion_.radial.orders(), 4, [&](Index begin, Index end) {
-    detail::AlignedDoubles room(2 * detail::most_runs * expansion_.radial.count(begin));
-    room.set_zero();
+    RealVector room(2 * detail::most_runs * expansion_.radial.count(begin));
+    room.setZero();
     for (Index order = begin; order < end; ++order) {
       if (!expansion_.runs[order].empty()) body(order, room.data());
     }

@@ -4,8 +4,8 @@
 #include "metasurface/band_kernel.hpp"
 #include "metasurface/basis.hpp"
 #include "metasurface/product_kernel.hpp"
-#include "numerics/aligned.hpp"
 #include "numerics/fft.hpp"
+#include "numerics/memory.hpp"
 
 namespace apertura::metasurface {
 
@@ -16,11 +16,11 @@ class Banded {
  public:
   /// The values are not initialised.
   Banded(Index bands, Index columns)
-      : bands_(bands), columns_(columns), values_(bands * stride()) {}
+      : bands_(bands), columns_(columns), values_(detail::allocate<RealVector>(bands * stride())) {}
   explicit Banded(const ComplexMatrix& matrix);
 
   ComplexMatrix matrix() const;
-  void set_zero() { values_.set_zero(); }
+  void set_zero() { values_.setZero(); }
 
   Index stride() const { return 2 * width_ * columns_; }
   double* band(Index index) { return values_.data() + index * stride(); }
@@ -30,7 +30,7 @@ class Banded {
   Index width_ = detail::simd_width();
   Index bands_;
   Index columns_;
-  detail::AlignedDoubles values_;
+  RealVector values_;
 };
 
 /// Gauss radii times equally spaced angles. It integrates the product of three fields of a basis.
@@ -100,7 +100,7 @@ class GridTransform {
   /// The place of each harmonic in an FFT over the angles.
   std::vector<detail::Count> columns_;
   std::vector<Order> orders_;
-  detail::AlignedDoubles values_;
+  RealVector values_;
 };
 
 }  // namespace apertura::metasurface

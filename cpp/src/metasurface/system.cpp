@@ -56,7 +56,7 @@ System::System(const Slab& slab, std::vector<Dipole> dipoles, BasisSize size, do
   for (Index harmonic = 0; harmonic <= basis.harmonics; ++harmonic) {
     inverse_offsets_.push_back(inverse_offsets_.back() + packed_size(basis.length(harmonic)));
   }
-  inverses_ = detail::AlignedDoubles(inverse_offsets_.back());
+  inverses_ = detail::allocate<RealVector>(inverse_offsets_.back());
   detail::parallel_for(basis.harmonics + 1, 1, [&](Index harmonic, Index /*end*/) {
     ComplexMatrix block = slab_matrix.block(harmonic);
     block.diagonal().array() += j * reference;
@@ -123,7 +123,7 @@ ComplexVector System::precondition(const ComplexVector& field) const {
   ComplexVector current(field.size());
   const auto product = APERTURA_DISPATCH(symmetric_product);
   detail::parallel_for(basis.harmonics + 1, 2, [&](Index begin, Index end) {
-    detail::AlignedDoubles memory(4 * padded(basis.length(begin) + 1) * (tile_size + 2));
+    RealVector memory(4 * padded(basis.length(begin) + 1) * (tile_size + 2));
     for (Index harmonic = begin; harmonic < end; ++harmonic) {
       const Index length = basis.length(harmonic);
       const Index size = padded(length);

@@ -68,7 +68,7 @@ class System {
                             Banded& harmonics) const;
 
   /// The inverse blocks of G + j X, packed for the kernel.
-  detail::AlignedDoubles inverses_;
+  RealVector inverses_;
   std::vector<Index> inverse_offsets_{0};
 };
 
