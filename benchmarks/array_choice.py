@@ -52,7 +52,7 @@ def times(name: str, positions: Real, theta: Real, phi: Real) -> dict[str, float
         methods.remove("sphere")
     found: dict[str, float] = {}
     # Taking turns keeps a slow spell of the machine from counting against one method.
-    for _, method in itertools.product(range(3), ("auto", *methods)):
+    for _, method in itertools.product(range(7), ("auto", *methods)):
         if found.get(method, 0) <= 3 * found.get("auto", 0):
             with contextlib.suppress(ValueError):  # the method does not apply
                 seconds = best_time(partial(call, method=method), 0.003)

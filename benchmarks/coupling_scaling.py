@@ -59,13 +59,15 @@ def thread_rows() -> Iterator[list[object]]:
     }
     for name, job in jobs.items():
         seconds = []
-        for count in (1, 2):
+        # Taking turns keeps a slow spell of the machine from counting against one side.
+        for count in (1, 2, 1, 2):
             ap.set_thread_count(count)
             start = time.perf_counter()
             job()
             once = time.perf_counter() - start
             seconds.append(once if once > 1 else best_time(job))
-        yield [name, *seconds, seconds[0] / seconds[1]]
+        one, two = min(seconds[::2]), min(seconds[1::2])
+        yield [name, one, two, one / two]
     ap.set_thread_count(0)
 
 

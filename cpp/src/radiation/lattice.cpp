@@ -79,6 +79,8 @@ bool include(Steps& steps, const Vector3& extra, double shortest) {
     if (set[2].isZero(0)) return true;
     set[2] -= nearest_integer(set[2].dot(duals(steps)[1])) * set[1];
     set[2] -= nearest_integer(set[2].dot(set[0]) / set[0].squaredNorm()) * set[0];
+    // In the plane of the steps, what is left would be shorter than the longer one.
+    if (set[2].norm() >= set[1].norm()) return false;
   }
   return false;
 }

@@ -136,15 +136,16 @@ void Torus::to_modes(Table table, Sign sign, Eigen::Ref<ComplexMatrix> modes) co
   const Index size_y = shape().size_y;
   const Index stride = shape().stride;
   for (Index y = table.cols() - 1; y >= size_y; --y) table.col(y - size_y) += table.col(y);
-  for (Index y = 0; y < size_y; ++y) {
-    for (Index x = stride - 1; x >= size_x; --x) table(x - size_x, y) += table(x, y);
-  }
   // Points about the origin leave a run of empty lines in the middle.
-  const auto is_empty = [&](Index y) { return (table.col(y).array() == Complex(0)).all(); };
+  std::vector<char> is_empty(size_y);
+  for_each_line(table, size_y, [&](Index y) {
+    for (Index x = stride - 1; x >= size_x; --x) table(x - size_x, y) += table(x, y);
+    is_empty[y] = (table.col(y).array() == Complex(0)).all() ? 1 : 0;
+  });
   Index empty_from = size_y / 2;
   Index empty_to = empty_from;
-  while (empty_from > 0 && is_empty(empty_from - 1)) --empty_from;
-  while (empty_to < size_y && is_empty(empty_to)) ++empty_to;
+  while (empty_from > 0 && is_empty[empty_from - 1] != 0) --empty_from;
+  while (empty_to < size_y && is_empty[empty_to] != 0) ++empty_to;
   fft(table.data(), {size_x, 1, empty_from, stride}, sign);
   fft(table.data() + empty_to * stride, {size_x, 1, size_y - empty_to, stride}, sign);
   for_both_halves(modes_[0], size_x, [&](Index at, Index /*first*/, Index count) {

@@ -54,6 +54,11 @@ double fft(const Grid& grid, double line_share, double column_share) {
 
 double copy(const Grid& grid) { return grid.bytes() / 16 * (0.7 + 3 * misses(grid)); }
 
+double read_by_line(const Grid& grid, Index width, double rows, double count) {
+  const auto taps = static_cast<double>(width);
+  return (count * (3 + 0.6 * taps) + rows * (300 + 0.2 * taps * grid.length)) * slowness();
+}
+
 double read(const Grid& grid, Index width, bool is_scattered) {
   const double waits = misses(grid) * (is_scattered ? 1.2 : 0.4);
   const double sorting = is_scattered && grid.lines > 1 && grid.bytes() > 1e5 ? 14 : 0;

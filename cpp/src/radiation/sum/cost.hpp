@@ -24,6 +24,9 @@ double window();
 double fft(const Grid& grid, double line_share, double column_share);
 double copy(const Grid& grid);
 
+/// Of `count` points on a grid of so many rows, one axis at a time.
+double read_by_line(const Grid& grid, Index width, double rows, double count);
+
 /// Per point.
 double read(const Grid& grid, Index width, bool is_scattered);
 double spread(const Grid& grid, Index width);

@@ -188,7 +188,8 @@ class GriddedTransform : public TwoWayTransform {
   Vector3 phase_per_height_;
 };
 
-double plan_time(double points) { return 3 * cost::window() + points * (40 + cost::sort()); }
+/// The fixed part includes what threads would save on a larger job.
+double plan_time(double points) { return 8 * cost::window() + points * (40 + cost::sort()); }
 
 /// A bound that is quick to find: the search for windows can take longer than a small sum.
 double least_time(const Request& request, double layers, double per_point) {

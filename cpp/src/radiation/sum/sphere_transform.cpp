@@ -205,12 +205,10 @@ Estimate estimate_sphere(const Request& request, double time_to_beat) {
                           static_cast<double>(Torus::size_for(sizes[1], window))};
     const double setup = cost::fft(modes, 0.5, 1) + 2 * cost::copy(modes) +
                          cost::fft(grid, 1 / window.oversampling, 1);
-    const auto width = static_cast<double>(window.width);
-    const double reading =
-        reads_by_line(directions, grid.length)
-            ? count * (3 + 0.6 * width) +
-                  static_cast<double>(directions.theta().size()) * (300 + 0.2 * width * grid.length)
-            : count * cost::read(grid, window.width, !directions.is_grid());
+    const auto rows = static_cast<double>(directions.is_grid() ? directions.theta().size() : 0);
+    const double reading = reads_by_line(directions, grid.length)
+                               ? cost::read_by_line(grid, window.width, rows, count)
+                               : count * cost::read(grid, window.width, !directions.is_grid());
     best.consider({{SumMethod::sphere, request.tol, window, {}, {}},
                    request.setup_share * (6 * cost::window() + columns * setup) +
                        columns * reading + (needs_angles ? 90 * count : 0),

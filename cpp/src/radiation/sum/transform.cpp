@@ -34,7 +34,8 @@ Estimate estimate_direct(const Request& request, double time_to_beat) {
                                  static_cast<double>(mirrored->rows.size());
   // Each row also takes the phases of z into the weights, which costs as much as four targets.
   const auto targets = static_cast<double>(mirrored->size() + 4 * mirrored->rows.size());
-  return {{}, cost::direct(points, targets, columns * rows_per_phasor)};
+  const double storing = 5 * count * columns;
+  return {{}, cost::direct(points, targets, columns * rows_per_phasor) + storing};
 }
 
 }  // namespace apertura::detail
