@@ -38,7 +38,7 @@ double direct(double points, double targets, double columns) {
          (points * per_term * direct_slowness() + 4 * passes + 2 * columns);
 }
 
-double analysis(double points) { return 20000 + 90 * points; }
+double analysis(double points) { return 4000 + 90 * points; }
 
 double window() { return 25000; }
 
