@@ -1,29 +1,17 @@
 """The connection to a Dask scheduler."""
 
 import asyncio
-import threading
-from concurrent.futures import Future
 from typing import Any
+
+from apertura._waiting import interruptibly
 
 PATIENCE = 10.0  # seconds, for a scheduler that a batch job has only just started
 
 
-def _greet(distributed: Any, address: str) -> None:
-    """On a thread of its own, since the caller's may already run an event loop, as in Jupyter."""
-    outcome: Future[None] = Future()
-
-    async def open_and_close() -> None:
-        try:
-            options = distributed.Security().get_connection_args("client")
-            channel = await distributed.comm.connect(address, timeout=PATIENCE, **options)
-            await channel.close()
-        except Exception as error:
-            outcome.set_exception(error)
-        else:
-            outcome.set_result(None)
-
-    threading.Thread(target=asyncio.run, args=[open_and_close()], daemon=True).start()
-    outcome.result()
+async def _greet(distributed: Any, address: str) -> None:
+    options = distributed.Security().get_connection_args("client")
+    channel = await distributed.comm.connect(address, timeout=PATIENCE, **options)
+    await channel.close()
 
 
 def connect(address: str) -> Any:
@@ -33,7 +21,8 @@ def connect(address: str) -> Any:
     except ImportError:
         raise ImportError('a scheduler address needs Dask: pip install "apertura[dask]"') from None
     try:
-        _greet(distributed, address)
+        # On another thread, which also keeps clear of the event loop of a notebook.
+        interruptibly(lambda: asyncio.run(_greet(distributed, address)))
     except (OSError, ValueError) as error:
         raise OSError(
             f"no Dask scheduler answers at {address}; give the address that it printed, such "

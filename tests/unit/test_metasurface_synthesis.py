@@ -140,6 +140,7 @@ def test_a_scalar_sheet():
     )
     textbook = ms.solve(spiral, [(0, 0)]).directivity_dbi(0, 0, "rhcp")
     assert design.figures[0].directivity_dbi > textbook + 1
+    assert design.figures[0].efficiency > 0.25
     assert design.figures[0].cross_polar_db < -30
 
 

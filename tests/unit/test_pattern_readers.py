@@ -318,7 +318,7 @@ def test_what_is_not_a_usable_far_field_is_refused(read, text, message):
 
 
 def test_a_file_is_read_alike_in_chunks(read, monkeypatch):
-    monkeypatch.setattr("apertura.io._lines._CHUNK_BYTES", 1000)
+    monkeypatch.setattr("apertura.io._lines._CHUNK_CELLS", 1000)
     assert_field(read(files.ffs()))
     rows = files.ffs().split("\n")
     rows[300] = "1 2 3 4 five 6"

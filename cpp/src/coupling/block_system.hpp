@@ -9,8 +9,8 @@
 
 namespace apertura::detail {
 
-/// Blocks with more rows are filled one at a time, by all threads. The caller's thread could
-/// otherwise wait for another's block, and so not hear a request to stop.
+/// Blocks with more rows are filled one at a time, by all threads, so that the memory does not grow
+/// with the thread count.
 inline constexpr Index large_block = 2000;
 
 /// Vectors hold a run of `block_size` values for each element.

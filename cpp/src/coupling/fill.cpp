@@ -40,8 +40,7 @@ class ColumnWriter {
   ColumnWriter(const Surface& surface, double scale, ComplexMatrix& block)
       : surface_(surface), scale_(scale), block_(block), columns_(surface.unknowns()) {
     if (block.size() > 0) return;
-    block.resize(surface.unknowns(), surface.unknowns());
-    prefer_huge_pages(block);
+    block = allocate<ComplexMatrix>(surface.unknowns(), surface.unknowns());
     for (Column& column : columns_) column.is_blank = true;
   }
 

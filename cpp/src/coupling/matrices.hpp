@@ -15,8 +15,7 @@ inline double bytes_of(Index rows, Index columns) {
 /// Fresh pages are slow to touch, so the threads share the assignment and the caller can stop it.
 template <class Expression>
 ComplexMatrix evaluated(const Expression& values) {
-  ComplexMatrix matrix(values.rows(), values.cols());
-  prefer_huge_pages(matrix);
+  auto matrix = allocate<ComplexMatrix>(values.rows(), values.cols());
   parallel_for(matrix.cols(), 1 + 65536 / (matrix.rows() + 1), [&](Index begin, Index end) {
     matrix.middleCols(begin, end - begin) = values.middleCols(begin, end - begin);
   });

@@ -33,8 +33,7 @@ ComplexMatrix solve_dense(const System& system, const Load& load) {
   for (Index order = 0; order < basis.radial.orders(); ++order) {
     values.push_back(basis.radial.values(order, grid.radii, bessel));
   }
-  ComplexMatrix matrix(basis.size, basis.size);
-  detail::prefer_huge_pages(matrix);
+  auto matrix = detail::allocate<ComplexMatrix>(basis.size, basis.size);
   for (Index order = 0; order < basis.radial.orders(); ++order) {
     for (const Run& source : basis.runs[order]) {
       detail::parallel_for(basis.radial.orders(), 1, [&](Index tested, Index /*end*/) {

@@ -5,19 +5,14 @@
 
 namespace apertura::detail {
 
-void prefer_huge_pages(void* data, std::size_t bytes);
-
 /// Call before the first write: faulting in small pages can cost more than filling them.
-template <class Matrix>
-void prefer_huge_pages(Matrix& matrix) {
-  prefer_huge_pages(matrix.data(), matrix.size() * sizeof(*matrix.data()));
-}
+void prefer_huge_pages(void* data, std::size_t bytes);
 
 /// A matrix that is yet to be filled, in huge pages if it is large.
 template <class Matrix>
 Matrix allocate(Index rows, Index columns = 1) {
   Matrix matrix(rows, columns);
-  prefer_huge_pages(matrix);
+  prefer_huge_pages(matrix.data(), matrix.size() * sizeof(*matrix.data()));
   return matrix;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 #include <vector>
 
 #include "numerics/parallel.hpp"
@@ -14,15 +15,12 @@ template <class Part, class Join>
 auto reduce(Index count, const Part& part, const Join& join) {
   using Result = decltype(part(0, count));
   if (count <= pass_grain) return part(0, count);
-  // The wrapper keeps bool out of the packed vector, whose entries threads cannot write apart.
-  struct Slot {
-    Result value;
-  };
-  std::vector<Slot> slots((count + pass_grain - 1) / pass_grain);
-  parallel_pass(
-      count, [&](Index begin, Index end) { slots[begin / pass_grain].value = part(begin, end); });
-  Result result = slots.front().value;
-  for (std::size_t i = 1; i < slots.size(); ++i) result = join(result, slots[i].value);
+  static_assert(!std::is_same_v<Result, bool>, "threads cannot write apart in a packed vector");
+  std::vector<Result> parts((count + pass_grain - 1) / pass_grain);
+  parallel_pass(count,
+                [&](Index begin, Index end) { parts[begin / pass_grain] = part(begin, end); });
+  Result result = parts.front();
+  for (std::size_t i = 1; i < parts.size(); ++i) result = join(result, parts[i]);
   return result;
 }
 

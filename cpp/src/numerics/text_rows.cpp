@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "numerics/check.hpp"
+#include "numerics/parallel.hpp"
 
 namespace apertura::detail {
 namespace {
@@ -77,6 +78,7 @@ LineTable find_lines(std::string_view text) {
   Index kept = 0;
   std::size_t next = 0;
   for (Index number = 1; number <= most; ++number) {
+    if (number % 65536 == 0) checkpoint();
     std::size_t begin = next;
     std::size_t end = std::min(text.find('\n', begin), text.size());
     next = end + 1;

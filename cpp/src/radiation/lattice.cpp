@@ -160,15 +160,12 @@ void choose_tightest_box(Lattice& lattice) {
 void fit(const Positions& points, Lattice& lattice) {
   const auto count = static_cast<double>(points.rows());
   const auto& indices = lattice.indices;
-  const Eigen::Vector2d mean = sum_over(points.rows(),
-                                        [&](Index begin, Index end) {
-                                          Eigen::Vector2d sum(0, 0);
-                                          for (Index n = begin; n < end; ++n) {
-                                            sum += Eigen::Vector2d(indices(n, 0), indices(n, 1));
-                                          }
-                                          return sum;
-                                        }) /
-                               count;
+  const auto sum_of_indices = [&](Index begin, Index end) {
+    Eigen::Vector2d sum(0, 0);
+    for (Index n = begin; n < end; ++n) sum += Eigen::Vector2d(indices(n, 0), indices(n, 1));
+    return sum;
+  };
+  const Eigen::Vector2d mean = sum_over(points.rows(), sum_of_indices) / count;
   // The columns are the sums of the misfit, of i and j times it, and of (i i, i j, j j).
   using Sums = Eigen::Matrix<double, 3, 4>;
   const Sums sums = sum_over(points.rows(), [&](Index begin, Index end) {
@@ -203,12 +200,8 @@ void fit(const Positions& points, Lattice& lattice) {
 
 std::optional<Lattice> find_lattice(const Positions& points, double tolerance) {
   if (points.rows() < 2) return std::nullopt;
-  const double largest = reduce(
-      points.rows(),
-      [&](Index begin, Index end) {
-        return points.middleRows(begin, end - begin).cwiseAbs().maxCoeff();
-      },
-      [](double a, double b) { return std::max(a, b); });
+  const double largest =
+      largest_of(points.rows(), [&](Index n) { return points.row(n).cwiseAbs().maxCoeff(); });
   const double rounding = 64 * std::numeric_limits<double>::epsilon() * largest;
   Lattice lattice{};
   lattice.origin = points.row(0);

@@ -14,7 +14,6 @@ from apertura.io._numbers import Dialect, detect_decimal, detect_separator, to_f
 
 # Ctrl-C is seen between two chunks, and a damaged one is searched cell by cell.
 _CHUNK_CELLS = 200_000
-_CHUNK_BYTES = 2**28
 _COMMENT = re.compile(r"//|[#!%]|\*\*")
 
 
@@ -42,16 +41,6 @@ def _shape(line: str) -> str:
     return re.sub(r"\d", "0", re.sub(r"^[-+]?\d+|[-+]", "", re.split(r"[\s;]|,(?=.*\.)", line)[-1]))
 
 
-def _find_lines(data: bytes) -> NDArray[np.int64]:
-    """The start, end and number of each line that holds something."""
-    tables, start, passed = [], 0, 0
-    while stop := data.find(b"\n", start + _CHUNK_BYTES) + 1:
-        tables.append(_core.sampled.find_lines(data[start:stop]) + np.array([start, start, passed]))
-        start, passed = stop, passed + data.count(b"\n", start, stop)
-    last = _core.sampled.find_lines(data[start:])
-    return np.concatenate([*tables, last + np.array([start, start, passed])]) if tables else last
-
-
 class Lines:
     """The lines that hold something, trimmed. Errors give the line's number in the file."""
 
@@ -59,7 +48,7 @@ class Lines:
         self.path = path
         self.position = 0
         self._data = text.encode()
-        self._table = _find_lines(self._data)
+        self._table = _core.sampled.find_lines(self._data)
 
     def __len__(self) -> int:
         return len(self._table)

@@ -9,10 +9,10 @@ from scipy import sparse
 from apertura import _core
 from apertura._errors import ConvergenceError
 from apertura._inputs import ComplexArray, RealArray
+from apertura._waiting import interruptibly
 from apertura.synthesis._controls import AnyControls, principal_rows
 from apertura.synthesis._program import Coordinates, Iterate, Program, as_pairs_of_reals
 from apertura.synthesis._samples import Samples, lengths
-from apertura.synthesis._waiting import interruptibly
 
 # Clarabel cannot be stopped within an iteration, whose time grows as the cube of this.
 MOST_UNKNOWNS = 256

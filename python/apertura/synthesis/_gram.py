@@ -6,10 +6,10 @@ import numpy as np
 from scipy import linalg
 
 from apertura._inputs import ComplexArray, RealArray
+from apertura._waiting import interruptibly
 from apertura.synthesis._controls import AnyControls, SampleOperator, principal_rows
 from apertura.synthesis._program import Spectrum
 from apertura.synthesis._samples import Samples
-from apertura.synthesis._waiting import interruptibly
 
 # Up to this many unknowns, the form is held as a matrix.
 MOST_DENSE_UNKNOWNS = 1300

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg
 
 from apertura._inputs import ComplexArray, RealArray
+from apertura._waiting import interruptibly
 from apertura.synthesis._samples import Samples
-from apertura.synthesis._waiting import interruptibly
 
 
 def as_pairs_of_reals(values: ComplexArray) -> RealArray:
